@@ -33,11 +33,11 @@ LIMITS = {
     "shader-loop": Limit(1_000_000, "loop iterations in one run of a shader", ceiling=2**31 - 1),
 }
 
-_overrides: dict[str, int] = {}
+_in_force = {name: entry.default for name, entry in LIMITS.items()}
 
 
 def limit(name: str) -> int:
-    return _overrides.get(name, LIMITS[name].default)
+    return _in_force[name]
 
 
 def exceeded(name: str, place: Place | None = None) -> LimitError:
@@ -47,19 +47,18 @@ def exceeded(name: str, place: Place | None = None) -> LimitError:
 
 
 def check_limit(name: str, amount: int, place: Place | None = None) -> None:
-    if amount > limit(name):
+    if amount > _in_force[name]:
         raise exceeded(name, place)
 
 
 @contextmanager
 def changed_limits(values: Mapping[str, int]) -> Iterator[None]:
-    before = dict(_overrides)
-    _overrides.update(values)
+    before = dict(_in_force)
+    _in_force.update(values)
     try:
         yield
     finally:
-        _overrides.clear()
-        _overrides.update(before)
+        _in_force.update(before)
 
 
 def peak_memory() -> int:

@@ -24,7 +24,7 @@ def main() -> None:
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     # Imports and replays make many objects and few cycles, so collecting at Python's usual pace is wasted time.
-    gc.set_threshold(200_000, 5, 5)
+    gc.set_threshold(500_000, 5, 5)
     try:
         from stenciltrace.cli.plain_replay import run_if_plain
 

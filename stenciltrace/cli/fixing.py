@@ -1,6 +1,7 @@
 """Lints a trace and tries the fixes, for which it is read again."""
 
 import os
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cache, partial
@@ -16,6 +17,7 @@ from stenciltrace.engine import Replay
 from stenciltrace.messages import Message
 from stenciltrace.output.library_options import with_candidates
 from stenciltrace.output.sources import source_file
+from stenciltrace.pipeline.unpainted import ColorsNeeded
 from stenciltrace.trace.call import Call
 from stenciltrace.trace.containers import find_unpacker
 from stenciltrace.trace.input import CHUNK_SIZE, open_input
@@ -46,7 +48,24 @@ def calls_for(linter: Linter, trace: Rereadable) -> Iterator[Call]:
 
 
 def lint(trace: Rereadable, rules: Collection[str] = RULES, framebuffer: str | None = None) -> Linter:
-    linter = Linter(rules, trace.job.report, framebuffer)
+    """Few findings depend on a colour, so the first try paints none."""
+    said: Counter[str] = Counter()
+
+    def say(message: Message) -> None:
+        said[message.text] += 1
+        trace.job.report(message)
+
+    def say_if_new(message: Message) -> None:
+        said[message.text] -= 1
+        if said[message.text] < 0:
+            trace.job.report(message)
+
+    with suppress(ColorsNeeded):
+        return _linted(trace, Linter(rules, say, framebuffer, spares_colors=True), framebuffer)
+    return _linted(trace, Linter(rules, say_if_new, framebuffer), framebuffer)
+
+
+def _linted(trace: Rereadable, linter: Linter, framebuffer: str | None) -> Linter:
     replay = Replay(trace.job.settings, report=linter.report, observers=[linter.observer])
     linter.run(replay, calls_for(linter, trace))
     if framebuffer and not linter.findings():

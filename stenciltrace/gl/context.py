@@ -66,6 +66,9 @@ class Submitter(Protocol):
 
     def draw(self, gl: "Context", draw: Draw, origins: tuple[Call, ...] = (), kind: Kind = "draw") -> None: ...
 
+    def draw_batch(self, gl: "Context", batch: "Batch") -> None:
+        """Due at End."""
+
     def fill(self, gl: "Context", fill: Fill, kind: Kind) -> None: ...
 
     def before_write(self, store: DataStore, offset: int, size: int) -> None:

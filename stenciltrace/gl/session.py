@@ -42,7 +42,8 @@ class Session(Generic[AnyContext]):
         self.settings, self.report = settings, report
         self.journal = Journal()
         self.journal.stale = Stale.ALL
-        self.work = Work(self._outermost_call)
+        self.list_callers: list[Call] = []  # the glCallList calls in progress, outermost first
+        self.work = Work(self.journal, self.list_callers)
         self.budget = Budget(self.work, settings.skips)
         self.backlog = self.budget.backlog
         self.budget.count_objects = self._count_objects
@@ -53,12 +54,12 @@ class Session(Generic[AnyContext]):
         self.lookahead = Lookahead()
         self.commands: dict[str, Any] = {}  # those met so far; a WebGL context puts in its own
         self.has_met_gl = False
+        self.has_invalidated = False  # any buffer; until then, no draw need look
         self.mapped_buffers: list[BufferObject] = []
         self.frames = 0
         self.draws = 0
         self.thread: int | None = 0  # whose context `context` is
         self.list_commands = 0  # run by the outermost glCallList so far
-        self.list_callers: list[Call] = []  # the glCallList calls in progress, outermost first
         self.list_listeners: list[Callable[[Call], None]] = []  # told of each call of a list, just before it
         self.copy_listeners: list[Callable[[Any, Any], None]] = []  # told of each copy of pixels, just before it
         self._said: set[str] = set()
@@ -141,18 +142,15 @@ class Session(Generic[AnyContext]):
     @contextmanager
     def back_at(self, call: Call, caller: Call | None) -> Iterator[None]:
         """For speaking of a call whose work was put off."""
-        now = self.journal.call, self.list_callers
-        self.journal.call, self.list_callers = call, [caller] if caller else []
+        now = self.journal.call, self.list_callers[:]
+        self.journal.call, self.list_callers[:] = call, [caller] if caller else []
         try:
             yield
         finally:
-            self.journal.call, self.list_callers = now
+            self.journal.call, self.list_callers[:] = now
 
     def _count_objects(self) -> int:
         """Every kind of object is in a table by its name, so a new kind is counted without a word here."""
         context = self.context
         holders = (context, context.shared, context.queries, self.window_system)
-        return sum(len(table) for holder in holders for table in vars(holder).values() if isinstance(table, dict))
-
-    def _outermost_call(self) -> Call | None:
-        return self.list_callers[0] if self.list_callers else self.journal.call
+        return sum([len(table) for holder in holders for table in vars(holder).values() if type(table) is dict])

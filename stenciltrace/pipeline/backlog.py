@@ -98,19 +98,37 @@ class Backlog:
 
     @cython.ccall
     def add(self, task: Task) -> None:
-        if not self.skips or self._is_running:
+        if self.skips and not self._is_running:
+            self.hold(task)
+        else:
+            self.finish()
             task.action(task.argument)
-            return
+
+    @cython.ccall
+    def hold(self, task: Task) -> None:
+        """Without `skips` too, it waits until the next task or access, so that it may yet grow."""
+        if not self.skips:
+            self.finish()
         self.tasks.append(task)
         self._note(task)
         self._searches_left += SEARCHES_FOR_EACH_TASK
-        if len(self.tasks) >= self._tasks_to_prune or self._bytes_kept() >= self._bytes_to_prune:
+        if self.skips and (len(self.tasks) >= self._tasks_to_prune or self._bytes_kept() >= self._bytes_to_prune):
             self._search((), ())
             if self._bytes_kept() > self._most_bytes // 2:
                 self.finish()
 
+    def grow(self, task: Task, size: cython.longlong) -> bool:
+        """Whether the task is still waiting, and is the last, so that it may take on more work and keep more bytes."""
+        if not self.tasks or self.tasks[-1] is not task:
+            return False
+        task.size += size
+        self._size += size
+        return True
+
     def settle(self, reads: Keys, writes: Keys = ()) -> None:
         """Does what must come before these are read, and those written."""
+        if not self.skips:
+            self.finish()
         self._await_threads()
         if self._is_running:
             return
@@ -118,6 +136,7 @@ class Backlog:
             self._searches_left -= len(self.tasks)
             self._search(reads, writes if self._searches_left >= 0 else (*writes, *self._written))
 
+    @cython.ccall
     def undisturbed(self, action: Any, argument: Any) -> None:
         """Does something in the middle of a draw, when no task may run."""
         was_running: cython.bint = self._is_running
@@ -141,10 +160,17 @@ class Backlog:
         if _has_any(self._written, keys):
             self.add(Task(lambda nothing: None, None, (), keys, keys))
 
+    @cython.ccall
     def finish(self) -> None:
         """Does all that is not dead."""
-        if self.tasks and not self._is_running:
+        if not self.tasks or self._is_running:
+            return
+        if self.skips:
             self._search((), tuple(self._written))
+        else:
+            task: Task = self.tasks[0]
+            self._keep([])
+            self.undisturbed(task.action, task.argument)
 
     @cython.cfunc
     def _bytes_kept(self) -> cython.longlong:

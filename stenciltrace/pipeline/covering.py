@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from stenciltrace.pipeline.access import is_whole, keys_of
 from stenciltrace.pipeline.backlog import Keys
-from stenciltrace.pipeline.draw import ColorWrites, Draw, StencilFace, Tests
+from stenciltrace.pipeline.draw import NO_COLOR, Draw, StencilFace, Tests
 from stenciltrace.pipeline.fill import Fill, apply_fill
 from stenciltrace.pipeline.image import Image, Surface, Target
 from stenciltrace.pipeline.linkage import NONE
@@ -15,7 +15,6 @@ from stenciltrace.registry import GL
 MOST_VERTICES = 8  # of a draw that is worth trying
 _MARK_BITS = 16
 _LAST_MARK = (1 << _MARK_BITS) - 1
-_NO_COLOR = ColorWrites((0,) * 8)
 _DIRECTIONS: dict[int | None, str] = {GL.LESS: "<", GL.LEQUAL: "<", GL.GREATER: ">", GL.GEQUAL: ">"}
 
 
@@ -77,7 +76,7 @@ class CoverFinder:
             if None in directions or len(directions) > 1 or not _is_simple(draw):
                 return False
             if not is_opaque:
-                self._renderer.draw(draw._replace(tests=Tests(None, None, func, True), writes=_NO_COLOR, target=trial))
+                self._renderer.draw(draw._replace(tests=Tests(None, None, func, True), writes=NO_COLOR, target=trial))
             elif not (left := left - self._newly_covered(draw, trial, func)):
                 return True
         return False
@@ -92,5 +91,5 @@ class CoverFinder:
 
     def _newly_covered(self, draw: Draw, trial: Target, depth_func: int | None) -> int:
         once = StencilFace(GL.NOTEQUAL, self._mark, _LAST_MARK, _LAST_MARK, (GL.KEEP, GL.KEEP, GL.REPLACE))
-        marking = draw._replace(tests=Tests(None, (once, once), depth_func), writes=_NO_COLOR, target=trial)
+        marking = draw._replace(tests=Tests(None, (once, once), depth_func), writes=NO_COLOR, target=trial)
         return self._renderer.draw_probed(marking, Probe(counts_passed=True), 0).passed

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from stenciltrace.arrays import NDArray, np
+from stenciltrace.pipeline.codes import MAX_DRAW_BUFFERS
 from stenciltrace.pipeline.image import Box, Target
 from stenciltrace.pipeline.linkage import Linkage, Slot
 from stenciltrace.registry import GL
@@ -124,6 +125,9 @@ class ColorWrites(NamedTuple):
     def blended_buffers(self) -> int:
         """A bit for each draw buffer that blends."""
         return sum(1 << index for index, blend in enumerate(self.blends) if blend)
+
+
+NO_COLOR = ColorWrites((0,) * MAX_DRAW_BUFFERS)
 
 
 class Shading(NamedTuple):

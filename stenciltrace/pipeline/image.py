@@ -14,6 +14,7 @@ from stenciltrace.pipeline.samples import SAMPLE_POSITIONS
 # `unorm8` and `srgb8` are bytes. The others take four bytes a channel: `unorm` and `snorm` are floats that are
 # clamped when drawn to, and `int` and `uint` keep an integer's bits in a float's place.
 ColorKind = Literal["unorm8", "srgb8", "unorm", "snorm", "float", "int", "uint"]
+_OPAQUE_BLACK = int.from_bytes((0, 0, 0, 255), sys.byteorder)
 
 
 class Image:
@@ -52,10 +53,10 @@ class Image:
         if stencil_bits:
             self.planes["stencil"] = self.new_plane("H")
         if color:
-            plane = self.planes["color"] = self.new_plane("B" if self.holds_bytes else "f", 4)
-            if channels < 4 and self.holds_bytes:
-                plane.fill_all(pixel_bits((0, 0, 0, 255)))
-            elif channels < 4:
+            is_opaque = channels < 4 and self.holds_bytes
+            plane = self.new_plane("B" if self.holds_bytes else "f", 4, first_bits=_OPAQUE_BLACK if is_opaque else 0)
+            self.planes["color"] = plane
+            if channels < 4 and not self.holds_bytes:
                 (plane.array.view(np.uint32) if color in ("int", "uint") else plane.array)[..., 3] = 1
 
     @property
@@ -78,9 +79,9 @@ class Image:
     def stencil(self) -> NDArray["np.uint16"] | None:
         return self.planes["stencil"].array if self.stencil_bits else None
 
-    def new_plane(self, code: Code, *channels: int) -> Plane:
+    def new_plane(self, code: Code, *channels: int, first_bits: int = 0) -> Plane:
         shape = (self.layers, self.height * self.samples, self.width, *channels)
-        return Plane(shape, code, is_drawn_to=bool(self.depth_bits or self.stencil_bits))
+        return Plane(shape, code, is_drawn_to=bool(self.depth_bits or self.stencil_bits), first_bits=first_bits)
 
     def writers_of(self, buffer: str) -> Plane:
         if buffer not in self.writers:

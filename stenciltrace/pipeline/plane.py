@@ -48,16 +48,27 @@ def _zeroed(size: int, *, wants_huge_pages: bool) -> memoryview:
 class Plane:
     """Values of shape `(layers, height, width, *channels)`. Rows start on cache lines, and have a block to spare."""
 
-    def __init__(self, shape: tuple[int, ...], code: Code, *, is_drawn_to: bool) -> None:
+    def __init__(self, shape: tuple[int, ...], code: Code, *, is_drawn_to: bool, first_bits: int = 0) -> None:
+        """`first_bits` is what pixels of two or four bytes start as."""
         self._layers, self._height, self._width, *self._channels = shape
         self._code = code
         self._pixel_bytes = _BYTES[code] * math.prod(self._channels)
         self._stride = padded_width(self._width) * self._pixel_bytes
         # A memoryview cannot have an empty dimension.
         self._layer_bytes = max(self._height, 1) * self._stride
-        self._memory = _zeroed(max(self._layers, 1) * self._layer_bytes, wants_huge_pages=is_drawn_to)
+        self._is_drawn_to, self._first_bits = is_drawn_to, first_bits
         self.keys = new_keys(max(self._layers, 1))  # by layer
         self.backlog: Backlog | None = None  # where work on it may be waiting
+
+    @cached_property
+    def _memory(self) -> memoryview:
+        """Taken when first needed, which for most of a game's textures is never."""
+        rows = max(self._layers, 1) * max(self._height, 1)
+        memory = _zeroed(rows * self._stride, wants_huge_pages=self._is_drawn_to)
+        if self._first_bits:
+            by_row, whole = memory.cast("B", (rows, self._stride)), (0, 0, self._width, rows)
+            kernels.fill_pixels(by_row, whole, self._pixel_bytes, self._first_bits, EVERY_BIT)
+        return memory
 
     def _settle(self, layer: int | None = None, *, to_write: bool) -> None:
         if self.backlog and (self.backlog.tasks or self.backlog.finish_drawing):

@@ -11,6 +11,7 @@ class Probe(NamedTuple):
     pixel: tuple[int, int] | None = None  # record each fragment at this pixel
     outcome_map: bool = False
     counts_passed: bool = False
+    spares_colors: bool = False  # only for a replay's one observer: see unpainted.py
 
     def merged(self, other: "Probe") -> "Probe":
         return Probe._make([mine or theirs for mine, theirs in zip(self, other, strict=True)])

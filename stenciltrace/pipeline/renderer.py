@@ -79,6 +79,18 @@ class Renderer:
         self.draw(draw)
         return False
 
+    def start_joined(self, draw: Draw, label: object, statements: int) -> bool:
+        """For a draw that stands for those of several statements, and so may do the work of them all."""
+        self._executor.allow(statements)
+        try:
+            return self.start(draw, label)
+        finally:
+            self._executor.allow(1)
+
+    def must_shade(self, draw: Draw) -> bool:
+        """Whether a tally of it needs its fragment program run, even with no colour to write."""
+        return bool(self._executor.must_shade(draw))
+
     def finish(self) -> None:
         if self._queue:
             self._queue.finish()

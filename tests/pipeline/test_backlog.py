@@ -13,7 +13,7 @@ from support.scenes import in_pixels
 
 START = in_pixels(8, 8)
 CLEAR = "glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT)\n"
-SMALL = "glRectf(1, 1, 3, 3)\n"
+SMALL = "glColor3f(1, 0, 0); glRectf(1, 1, 3, 3); glColor3f(1, 1, 1)\n"
 COUNTING = "glEnable(GL_STENCIL_TEST); glStencilOp(GL_KEEP, GL_KEEP, GL_INCR)\n"
 OFFSCREEN = """
     glBindTexture(GL_TEXTURE_2D, 1); glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 8, 8); glBindTexture(GL_TEXTURE_2D, 0)
@@ -87,7 +87,7 @@ def replayed(text, **settings):
 )
 def test_of_five_frames_only_what_reaches_the_picture_is_drawn(before, frame, needed, drawn):
     assert replayed(before + frame * 5) == []
-    assert len(drawn) == needed
+    assert sum(len(draw.geometry.runs) for draw in drawn) == needed
 
 
 def test_without_skipping_all_is_drawn(drawn):

@@ -90,9 +90,14 @@ class Linter:
         rules: Collection[str] = RULES,
         pass_on: Callable[[Message], None] = lambda message: None,
         framebuffer: str | None = None,
+        *,
+        spares_colors: bool = False,
     ) -> None:
-        """`pass_on` gets the messages that are not findings. With a `framebuffer`, those about others are left out."""
-        self.observer = Recorder(self.review)
+        """`pass_on` gets the messages that are not findings. With a `framebuffer`, those about others are left out.
+
+        With `spares_colors` it must be the only observer, and `run` may raise `ColorsNeeded`.
+        """
+        self.observer = Recorder(self.review, spares_colors=spares_colors)
         self.suppressions = Suppressions()
         self._rules, self._pass_on, self._framebuffer = rules, pass_on, framebuffer
         self._replay: Replay | None = None

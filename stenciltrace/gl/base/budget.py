@@ -3,6 +3,7 @@
 import gc
 import weakref
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from stenciltrace.gl.base.work import Work
@@ -24,7 +25,8 @@ class Budget:
     def __init__(self, work: Work, skips: bool) -> None:
         self.used = 0
         self.work = work
-        self.backlog = Backlog(skips, min(_MOST_WAITING, limit("memory") // 8), lambda: self.used)
+        self._charges: dict[int, tuple[weakref.ref[Any], int]] = {}
+        self.backlog = Backlog(skips, min(_MOST_WAITING, limit("memory") // 8), partial(getattr, self, "used"))
         self.count_objects: Callable[[], int] = int
         self._peak_before = peak_memory()
 
@@ -45,10 +47,11 @@ class Budget:
         """Count `size` bytes for as long as `owner` lives."""
         self.require(size)
         self.used += size
-        weakref.finalize(owner, self._release, size).atexit = False
+        watch = weakref.ref(owner, self._release)
+        self._charges[id(watch)] = watch, size
 
-    def _release(self, size: int) -> None:
-        self.used -= size
+    def _release(self, watch: weakref.ref[Any]) -> None:
+        self.used -= self._charges.pop(id(watch))[1]
 
     def data_store(self, size: int) -> DataStore:
         self.require(size)

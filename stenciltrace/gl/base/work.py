@@ -2,13 +2,14 @@
 
 Each statement of a trace has an allowance, which covers all that it repeats and calls; in a capture, each call has.
 So a long trace may take long, but a loop or a nest of display lists may not. Work is counted, not timed, in units of
-about what one plainly coloured pixel costs.
+about what one plainly coloured pixel costs. Compiled by Cython.
 """
 
-from collections.abc import Callable
+from typing import Any
+
+import cython
 
 from stenciltrace.limits import exceeded, limit
-from stenciltrace.trace.call import Call
 
 DRAW = 60_000
 LISTED_COMMAND = 3_000
@@ -19,40 +20,52 @@ PARSED_CHARACTER = 3_000
 LINKED_INSTRUCTION = 20_000
 
 
+@cython.final
+@cython.cclass
 class Allowance:
     """That of one statement. A draw that has been put off spends it later."""
 
-    __slots__ = ("_left",)
+    left: cython.double  # an amount may be more than any C integer holds
 
-    def __init__(self, amount: int) -> None:
-        self._left = amount
-
-    def spend(self, amount: int) -> None:
-        self._left -= amount
-        if self._left < 0:
+    @cython.ccall
+    def spend(self, amount: cython.double) -> None:
+        self.left -= amount
+        if self.left < 0:
             raise exceeded("work")
 
 
+@cython.final
+@cython.cclass
 class Work:
-    def __init__(self, origin: Callable[[], Call | None]) -> None:
-        """`origin` gives the call of the trace that is being carried out."""
-        self._origin = origin
-        self._most = limit("work")
-        self._allowance = Allowance(self._most)
-        self._call: Call | None = None
-        self._furthest = (0, 0)
+    _journal: Any
+    _list_callers: list[Any]
+    _most: cython.double
+    _allowance: Allowance
+    _call: Any
+    _furthest: tuple[Any, ...]
 
-    def spend(self, amount: int) -> Allowance:
-        call = self._origin()
+    def __init__(self, journal: Any, list_callers: list[Any]) -> None:
+        """The call of the trace that is being carried out is the first of `list_callers`, or else the journal's."""
+        self._journal, self._list_callers = journal, list_callers
+        self._most, self._furthest = limit("work"), (0, 0)
+        self._renew()
+
+    def spend(self, amount: cython.double) -> Allowance:
+        call = self._list_callers[0] if self._list_callers else self._journal.call
         if call is not self._call:
             self._call = call
-            if call is None or call.place.line is None or self._is_new_statement(call):
-                self._allowance = Allowance(self._most)
+            if call is None or call.place.line is None or self._is_new_statement(call.place):
+                self._renew()
         self._allowance.spend(amount)
         return self._allowance
 
-    def _is_new_statement(self, call: Call) -> bool:
-        place = call.place
+    @cython.cfunc
+    def _renew(self) -> None:
+        self._allowance = Allowance.__new__(Allowance)
+        self._allowance.left = self._most
+
+    @cython.cfunc
+    def _is_new_statement(self, place: Any) -> cython.bint:
         while place.caller:
             place = place.caller
         position = (place.line or 0, place.column or 0)

@@ -8,12 +8,15 @@ from typing import Any
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.cpython.long import PyLong_AsLongLongAndOverflow
+from cython.cimports.cpython.tuple import PyTuple_New
+from cython.cimports.stenciltrace.tuples import set_item
 
 from stenciltrace.errors import LimitError, StenciltraceError, TraceError
 from stenciltrace.gl.base.enums import OneOf
 from stenciltrace.gl.base.errors import GLError, NotReplayed, not_inside_begin
 from stenciltrace.gl.dispatch import arguments
-from stenciltrace.gl.dispatch.arguments import PLAIN_TYPES, TYPE_SUFFIXES, BySuffix, Converter, Values, numbers_in
+from stenciltrace.gl.dispatch.arguments import PLAIN_TYPES, TYPE_SUFFIXES, BySuffix, Values, numbers_in
 from stenciltrace.gl.dispatch.threads import admit
 from stenciltrace.trace.call import Call
 
@@ -23,6 +26,7 @@ A_FLOAT = cython.declare(cython.int, 1)
 A_NATURAL_NUMBER = cython.declare(cython.int, 2)
 A_FLAG = cython.declare(cython.int, 3)
 ANYTHING = cython.declare(cython.int, 4)
+AN_ENUM = cython.declare(cython.int, 5)
 _SHORT_CUTS: dict[Any, int] = {
     float: A_FLOAT,
     **dict.fromkeys((arguments.signed, arguments.unsigned, arguments.size), A_NATURAL_NUMBER),
@@ -44,10 +48,15 @@ def _field(call: Any, index: cython.int) -> Any:
     return cython.cast(tuple, call)[index]
 
 
-def _converter(annotation: Any, suffix: str) -> Converter:
+@cython.cfunc
+@cython.inline
+def _is_natural(number: Any) -> cython.bint:
+    overflow: cython.int = 0
+    return bool(0 <= PyLong_AsLongLongAndOverflow(number, cython.address(overflow)) <= 0x7FFFFFFF)
+
+
+def _converter(annotation: Any, suffix: str) -> Any:
     converter = annotation.__metadata__[0] if hasattr(annotation, "__metadata__") else PLAIN_TYPES[annotation]
-    if isinstance(converter, OneOf):
-        return converter.__getitem__
     return converter.choose(suffix) if isinstance(converter, BySuffix) else converter
 
 
@@ -75,33 +84,52 @@ class Command:
         self.converters = tuple([_converter(kind, suffix) for kind in kinds])
         self.spread = size if "v" in choices and Values not in kinds else 0
         self.arity = len(kinds) - len(self.handler.__defaults__ or ())
-        self._short_cuts = bytes([_SHORT_CUTS.get(converter, NO_SHORT_CUT) for converter in self.converters])
+        self._short_cuts = bytes(
+            [AN_ENUM if isinstance(each, OneOf) else _SHORT_CUTS.get(each, NO_SHORT_CUT) for each in self.converters]
+        )
 
-    @cython.ccall
     def convert(self, given: tuple[Any, ...]) -> tuple[Any, ...]:
         """The handler's arguments. It need not take those at the end that it has no use for."""
+        return self.with_context(None, given)[1:]
+
+    @cython.cfunc
+    def with_context(self, gl: Any, given: tuple[Any, ...]) -> tuple[Any, ...]:
         if self.spread:
             given = self._spread_out(given)
         if len(given) < self.arity:
             raise TraceError(f"{self.name} needs {self.arity} arguments, but has {len(given)}")
         count: cython.Py_ssize_t = min(len(given), len(self.converters))
+        values: tuple[Any, ...] = PyTuple_New(1 + count)
+        set_item(values, 0, gl)
         index: cython.Py_ssize_t
         for index in range(count):
-            if self._short_cuts[index] != A_FLOAT or type(given[index]) is not float:
-                return tuple([self._converted(index, given[index]) for index in range(count)])
-        return given if count == len(given) else given[:count]
+            set_item(values, 1 + index, self._converted(index, given[index]))
+        return values
+
+    @cython.cfunc
+    def as_position(self, given: tuple[Any, ...]) -> Any:
+        """Spares a vertex its conversion, if it is floats already and should be."""
+        numbers: Any = given[0] if self.spread and len(given) == 1 and type(given[0]) is list else given
+        count: cython.Py_ssize_t = len(numbers)
+        is_ready: cython.bint = count == self.spread and numbers is not given if self.spread else 2 <= count <= 4
+        index: cython.Py_ssize_t
+        for index in range(count if is_ready else 0):
+            is_ready &= self._short_cuts[index] == A_FLOAT and type(numbers[index]) is float
+        return numbers if is_ready else self.with_context(None, given)[1:]
 
     @cython.cfunc
     def _converted(self, index: cython.Py_ssize_t, value: Any) -> Any:
         short_cut: cython.int = self._short_cuts[index]
         if short_cut == ANYTHING or (short_cut == A_FLOAT and type(value) is float):
             return value
-        if short_cut == A_NATURAL_NUMBER and type(value) is int and 0 <= value <= 0x7FFFFFFF:
+        if short_cut == A_NATURAL_NUMBER and type(value) is int and _is_natural(value):
             return value
         if short_cut == A_FLAG and isinstance(value, int):
             return bool(value)
         try:
-            return self.converters[index](value)
+            if short_cut == AN_ENUM and (known := cython.cast(dict, self.converters[index]).get(value)) is not None:
+                return known
+            return self.converters[index][value] if short_cut == AN_ENUM else self.converters[index](value)
         except (TypeError, ValueError, OverflowError, IndexError):
             shown = "NULL" if value is None else f"{value!r:.40}"
             label = list(self.handler.__annotations__)[index + 1]
@@ -122,17 +150,9 @@ class Command:
 
 @cython.cfunc
 def _handle(gl: Any, command: Command, given: tuple[Any, ...]) -> Any:
-    values = command.convert(given)
     if command.role == POSITION and (batch := gl.batch) is not None:
-        return batch.add(values)
-    # Calls with so many arguments spelt out make no tuple.
-    if len(values) == 1:
-        return command.handler(gl, values[0])
-    if len(values) == 2:
-        return command.handler(gl, values[0], values[1])
-    if len(values) == 3:
-        return command.handler(gl, values[0], values[1], values[2])
-    return command.handler(*((gl,) + values))  # noqa: RUF005 (this makes no list)
+        return batch.add(command.as_position(given))
+    return command.handler(*command.with_context(gl, given))
 
 
 @cython.cfunc
@@ -166,7 +186,7 @@ def carry_out(
     known: dict[str, Any] = session.commands
     count: cython.uint = 0
     while (call := waiting.popleft() if waiting else next(source, None)) is not None:
-        if isinstance(call, Exception):
+        if type(call) is not Call and isinstance(call, Exception):
             raise call
         if before is not None:
             before(call)

@@ -10,6 +10,7 @@ from stenciltrace.registry import GL
 from stenciltrace.shader import fixed
 
 UNATTENUATED = (1.0, 0.0, 0.0)
+_TEX_COORDS = [f"gl_TexCoord[{unit}]" for unit in range(MAX_TEXTURE_COORDS)]
 
 
 def enabled_clip_planes(gl: Context) -> tuple[int, ...]:
@@ -26,8 +27,8 @@ def fixed_vertex_program(gl: Context, wanted: Collection[str]) -> Program:
     """`wanted` are the inputs of the fragment stage."""
     tex_coords = [
         fixed.TexCoord(unit, tuple([gen.mode if gen.enabled else 0 for gen in gl.tex_gens[unit]]), matrix=True)
-        for unit in range(MAX_TEXTURE_COORDS)
-        if f"gl_TexCoord[{unit}]" in wanted
+        for unit, name in enumerate(_TEX_COORDS)
+        if name in wanted
     ]
     key = fixed.VertexKey(
         color="gl_Color" in wanted,

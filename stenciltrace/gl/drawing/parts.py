@@ -1,15 +1,18 @@
-"""From a context's state to the records that the pipeline reads."""
+"""From a context's state to the records that the pipeline reads. Compiled by Cython."""
 
 from operator import add
+from typing import Any
+
+import cython
+from cython.cimports.stenciltrace.tuples import new_record
 
 from stenciltrace.gl.base.errors import invalid_operation
 from stenciltrace.gl.base.numbers import clamp01
 from stenciltrace.gl.context import Context
 from stenciltrace.gl.state.fragment import EVERY_DRAW_BUFFER, StencilSide
 from stenciltrace.pipeline.codes import Storage
-from stenciltrace.pipeline.draw import Blend, ColorWrites, Multisampling, Raster, StencilFace, Tests, new_record
+from stenciltrace.pipeline.draw import Blend, ColorWrites, Multisampling, Raster, StencilFace, Tests
 from stenciltrace.pipeline.image import Box, Target
-from stenciltrace.pipeline.stencil import clamped
 from stenciltrace.registry import GL
 
 _LARGEST_COORDINATE = 2**30
@@ -25,7 +28,7 @@ def scissor_box(gl: Context, viewport: int = 0) -> Box | None:
     return Box(x, y, min(x + width, _LARGEST_COORDINATE), min(y + height, _LARGEST_COORDINATE))
 
 
-def _viewport_box(gl: Context, index: int) -> tuple[float, float, float, float]:
+def _viewport_box(gl: Context, index: int) -> Any:
     state = gl.viewport
     if not state.other_boxes:
         return state.box
@@ -77,10 +80,14 @@ def raster_of(gl: Context, target: Target, viewport: int = 0) -> Raster:
     )
 
 
-def _stencil_face(side: StencilSide, largest: int) -> StencilFace:
+@cython.cfunc
+def _stencil_face(side: StencilSide, largest: cython.longlong) -> Any:
+    ref: cython.longlong = side.ref
+    value_mask: cython.longlong = side.value_mask
+    write_mask: cython.longlong = side.write_mask
     operations = (side.fail, side.depth_fail, side.depth_pass)
-    ref = clamped(side.ref, largest)
-    return new_record(StencilFace, (side.func, ref, side.value_mask & largest, side.write_mask & largest, operations))
+    ref = min(max(ref, 0), largest)
+    return new_record(StencilFace, (side.func, ref, value_mask & largest, write_mask & largest, operations))
 
 
 def _draws_integers(target: Target) -> bool:
@@ -88,24 +95,26 @@ def _draws_integers(target: Target) -> bool:
     return first is not None and first.image.storage >= Storage.INT
 
 
-def tests_of(gl: Context, target: Target) -> Tests:
-    stencil = None
-    if gl.stencil.enabled and target.stencil:
-        largest = (1 << target.stencil.image.stencil_bits) - 1
-        front, back = gl.stencil.in_force()
+def tests_of(gl: Context, target: Target) -> Any:
+    state, depth, alpha, stencil = gl.stencil, gl.depth, gl.alpha_test, None
+    if state.enabled and target.stencil:
+        largest: cython.longlong = (1 << cython.cast(cython.int, target.stencil.image.stencil_bits)) - 1
+        front, back = state.in_force()
         stencil = _stencil_face(front, largest), _stencil_face(back, largest)
-    alpha = gl.alpha_test
     tests_alpha = alpha.enabled and alpha.func != GL.ALWAYS and not _draws_integers(target)
-    tests_depth = gl.depth.enabled and target.depth is not None
+    tests_depth = depth.enabled and target.depth is not None
     alpha_test = (alpha.func, alpha.ref) if tests_alpha else None
-    depth_func = gl.depth.func if tests_depth else None
-    return new_record(Tests, (alpha_test, stencil, depth_func, tests_depth and gl.depth.write_mask))
+    return new_record(
+        Tests, (alpha_test, stencil, depth.func if tests_depth else None, tests_depth and depth.write_mask)
+    )
 
 
+@cython.ccall
 def converts_srgb(gl: Context, binding: str = "draw") -> bool:
     """Whether an sRGB buffer encodes and decodes. The window is one, as in Mesa, but in ES only when asked."""
-    is_window = getattr(gl.framebuffer_bindings, binding) == 0
-    return gl.color.srgb or (gl.profile == "es2" and (not is_window or gl.window.format.is_srgb))
+    if gl.color.srgb:
+        return True
+    return gl.profile == "es2" and (getattr(gl.framebuffer_bindings, binding) != 0 or bool(gl.window.format.is_srgb))
 
 
 def _check_blend(gl: Context, blend: Blend, index: int, target: Target) -> None:
@@ -119,7 +128,7 @@ def _check_blend(gl: Context, blend: Blend, index: int, target: Target) -> None:
         gl.session.unsupported("blending by the destination alpha of an intensity attachment")
 
 
-def writes_of(gl: Context, target: Target) -> ColorWrites:
+def writes_of(gl: Context, target: Target) -> Any:
     color = gl.color
     srgb = converts_srgb(gl)
     if color.logic_op_enabled:

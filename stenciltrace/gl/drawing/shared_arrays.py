@@ -73,11 +73,12 @@ class SharedArrays:
 
     def note(self, geometry: Any) -> int:
         """For a draw that is about to wait. Returns the bytes that it has to itself."""
-        size: cython.longlong = 0 if geometry.indices is None else geometry.indices.nbytes
+        arrays, _, indices, _, _ = cython.cast(tuple, geometry)
+        size: cython.longlong = 0 if indices is None else indices.nbytes
         last = None
-        for attribute in geometry.arrays.values():
-            if (data := attribute[0]) is not last and type(data) is not DataStore:
-                size += len(data) if isinstance(data, (bytes, bytearray)) else data.nbytes
+        for attribute in cython.cast(dict, arrays).values():
+            if (data := cython.cast(tuple, attribute)[0]) is not last and type(data) is not DataStore:
+                size += len(data) if isinstance(data, (bytes, bytearray)) else cython.cast(cython.longlong, data.nbytes)
             last = data
         if self._is_up_to_date:
             self._add(geometry)

@@ -30,6 +30,7 @@ class Stages:
         self._linkage: Linkage | None = None
         self._rebinds = Stale.PROGRAMS | Stale.TEXTURES
         self.needs_primitives = False  # see primitive_stage.py
+        self.are_fixed = False
 
     def shading(self, gl: Context, stale: int) -> Shading:
         if stale & self._rebinds:
@@ -61,6 +62,7 @@ class Stages:
         linkage, self._vertex_table, self._fragment_table = self._link(vertex, fragment, _wiring(gl, vertex))
         self._vertex, self._vertex_units = vertex, vertex.units()
         self._fragment, self._fragment_units = fragment, fragment.units()
+        self.are_fixed = vertex.owner is None and fragment.owner is None
         self.needs_primitives = bool(shaders.geometry or (shaders.vertex and shaders.vertex.steers))
         if linkage is self._linkage:
             return 0

@@ -1,99 +1,151 @@
-"""Hands draws and fills to the pipeline, and shows them to the observers."""
+"""Hands draws and fills to the pipeline, and shows them to the observers. Compiled by Cython."""
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
+
+import cython
+from cython.cimports.stenciltrace.tuples import new_record
 
 from stenciltrace.gl.base import work
 from stenciltrace.gl.base.budget import DataStore
 from stenciltrace.gl.context import Context, Kind
-from stenciltrace.gl.drawing.events import Event, Observer
+from stenciltrace.gl.drawing.events import Event
 from stenciltrace.gl.drawing.invalidation import check_invalidated, note_filled
-from stenciltrace.gl.drawing.materials import track_current_color
+from stenciltrace.gl.drawing.materials import note_open_material, track_current_color
 from stenciltrace.gl.drawing.parts import raster_of, scissor_box, tests_of, writes_of
 from stenciltrace.gl.drawing.scheduler import Scheduler
 from stenciltrace.gl.drawing.stages import Stages
 from stenciltrace.gl.drawing.targets import draw_target
-from stenciltrace.gl.session import Session
 from stenciltrace.gl.state.record import Stale
-from stenciltrace.pipeline.draw import ColorWrites, Draw, Geometry, Raster, Shading, Tests, new_record
-from stenciltrace.pipeline.fill import Fill, apply_fill
-from stenciltrace.pipeline.image import Target
-from stenciltrace.pipeline.probe import Probe
+from stenciltrace.pipeline.draw import Draw, Geometry
+from stenciltrace.pipeline.fill import Fill
 from stenciltrace.registry import GL
 from stenciltrace.trace.call import Call
 
-if TYPE_CHECKING:
-    from stenciltrace.gl.drawing.primitive_stage import Piece, PrimitiveStage
-    from stenciltrace.gl.objects.implicit_samples import ImplicitSamples
-
 # What each part of a draw follows.
-_TARGET = Stale.TARGET
-_RASTER = Stale.RASTER | Stale.TARGET
-_TESTS = Stale.TESTS | Stale.TARGET
-_WRITES = Stale.WRITES | Stale.TARGET
-_SHADING = Stale.PROGRAMS | Stale.TEXTURES | Stale.MATRICES | Stale.MATERIALS | Stale.UNIFORMS | Stale.TARGET
+TARGET = cython.declare(cython.int, Stale.TARGET)
+RASTER = cython.declare(cython.int, Stale.RASTER | Stale.TARGET)
+TESTS = cython.declare(cython.int, Stale.TESTS | Stale.TARGET)
+WRITES = cython.declare(cython.int, Stale.WRITES | Stale.TARGET)
+SHADING = cython.declare(cython.int, Stale.ALL & ~(Stale.RASTER | Stale.TESTS | Stale.WRITES))
+
+RENDER = cython.declare(object, GL.RENDER)
+MOST_JOINED_VERTICES = cython.declare(cython.int, 1024)
 
 
+@cython.final
+@cython.cclass
 class PipelineSubmitter:
     """Keeps the parts of the last draw, and works out again only those whose state has been set since."""
 
-    _target: Target
-    _raster: Raster
-    _tests: Tests
-    _writes: ColorWrites
-    _shading: Shading
+    _session: Any
+    _scheduler: Any
+    _observers: list[Any]
+    _stages: Any
+    _primitive_stage: Any
+    _implicit: Any  # the multisampled buffers that stand in for the target's own
+    _target: Any
+    _raster: Any
+    _tests: Any
+    _writes: Any
+    _shading: Any
+    _last_batch: Any  # if the last draw was of one, and later ones may join it
 
-    def __init__(self, session: Session[Context], observers: Sequence[Observer]) -> None:
-        self._scheduler = Scheduler(session, session.settings.threads)
+    def __init__(self, session: Any, observers: list[Any]) -> None:
+        self._session, self._scheduler = session, Scheduler(session, session.settings.threads)
         self._observers = observers
         self._stages = Stages()
-        self._implicit: Sequence[ImplicitSamples] = ()
+        self._implicit = ()
 
+    @cython.ccall
     def prepare(self, gl: Context, geometry: Geometry) -> Draw:
         """The draw that this geometry makes in the present state."""
-        if gl.lighting.color_material:
-            track_current_color(gl)
-        if stale := gl.journal.stale:
-            if stale & _TARGET:
+        self._last_batch = None
+        stale: cython.int = _stale_parts(gl)
+        if stale:
+            if stale & TARGET:
                 self._target = draw_target(gl)
                 self._implicit = _implicit_samples(gl)
-            if stale & _RASTER:
+            if stale & RASTER:
                 self._raster = raster_of(gl, self._target)
-            if stale & _TESTS:
+            if stale & TESTS:
                 self._tests = tests_of(gl, self._target)
-                check_invalidated(gl, self._tests, self._target)
-            if stale & _WRITES:
+                if self._session.has_invalidated:
+                    check_invalidated(gl, self._tests, self._target)
+            if stale & WRITES:
                 self._writes = writes_of(gl, self._target)
-            if stale & _SHADING:
+            if stale & SHADING:
                 self._shading = self._stages.shading(gl, stale)
             gl.journal.stale = 0
         parts = (geometry, gl.current, self._shading, self._raster, self._tests, self._writes, self._target)
-        return new_record(Draw, parts)
+        draw: Draw = new_record(Draw, parts)
+        return draw
 
+    @cython.ccall
     def draw(self, gl: Context, draw: Draw, origins: tuple[Call, ...] = (), kind: Kind = "draw") -> None:
-        if kind == "draw" and (self._stages.needs_primitives or gl.feedback.capture or gl.queries.counts_primitives):
+        self._last_batch = None
+        if kind == "draw" and self._needs_primitives(gl):
+            if self._primitive_stage is None:
+                from stenciltrace.gl.drawing.primitive_stage import PrimitiveStage  # it loads the compiler
+
+                self._primitive_stage = PrimitiveStage(self._scheduler.renderer)
             for piece in self._primitive_stage.pieces(gl, draw):
                 self._rasterise(gl, piece.drawn, origins, kind, piece)
         else:
             self._rasterise(gl, draw, origins, kind, None)
 
-    @cached_property
-    def _primitive_stage(self) -> "PrimitiveStage":
-        from stenciltrace.gl.drawing.primitive_stage import PrimitiveStage  # most traces never need the compiler
+    def draw_batch(self, gl: Context, batch: Any) -> None:
+        """Old programs give each quad a Begin and an End. In one state, and unwatched, they are drawn as one."""
+        is_plain: cython.bint = len(batch.origins) == 1 and not batch.earlier_uniforms
+        follows: cython.bint = self._last_batch is not None and not _stale_parts(gl)
+        if is_plain and follows and self._joins_last(gl, batch):
+            return
+        batch.end()
+        draw = self.prepare(gl, batch.geometry(gl.current))
+        if gl.program and gl.lighting.color_material and "gl_Color" in draw.geometry.arrays:
+            note_open_material(gl, draw.shading)
+        if is_plain and self._stages.are_fixed and self._only_makes_pixels(gl):
+            self._session.draws += 1
+            self._scheduler.draw(draw, (), follows)
+            self._last_batch = batch
+        else:
+            self.draw(gl, _with_materials(draw, batch.earlier_uniforms), tuple(batch.origins))
 
-        return PrimitiveStage(self._scheduler.renderer)
+    @cython.cfunc
+    def _joins_last(self, gl: Context, batch: Any) -> cython.bint:
+        last, current = self._last_batch, gl.current
+        vertices: cython.Py_ssize_t = len(batch)
+        if len(last) + vertices > MOST_JOINED_VERTICES or not last.has_columns_of(batch):
+            return False
+        if not (self._only_makes_pixels(gl) and self._scheduler.join(current, vertices)):
+            return False
+        last.absorb(batch, current)
+        self._session.draws += 1
+        return True
 
-    def _rasterise(self, gl: Context, draw: Draw, origins: tuple[Call, ...], kind: Kind, piece: "Piece | None") -> None:
+    @cython.cfunc
+    def _needs_primitives(self, gl: Context) -> cython.bint:
+        return bool(self._stages.needs_primitives or gl.feedback.capture or gl.queries.counts_primitives)
+
+    @cython.cfunc
+    def _is_watched(self, gl: Context) -> cython.bint:
+        return bool(self._observers or self._implicit or gl.queries.counts_samples)
+
+    @cython.cfunc
+    def _only_makes_pixels(self, gl: Context) -> cython.bint:
+        return not self._is_watched(gl) and not self._needs_primitives(gl) and _writes_pixels(gl)
+
+    @cython.cfunc
+    def _rasterise(self, gl: Context, draw: Draw, origins: tuple[Call, ...], kind: Kind, piece: Any) -> None:
         if not _writes_pixels(gl):
             return
-        gl.session.draws += 1
-        if self._observers or self._implicit or gl.queries.counts_samples:
+        self._session.draws += 1
+        if self._is_watched(gl):
             self._draw_watched(gl, Event(gl, kind, piece.shown if piece else draw, origins), draw, piece)
         else:
             self._scheduler.draw(draw)
 
-    def _draw_watched(self, gl: Context, event: Event, draw: Draw, piece: "Piece | None") -> None:
+    @cython.cfunc
+    def _draw_watched(self, gl: Context, event: Event, draw: Draw, piece: Any) -> None:
         for samples in self._implicit:
             samples.take_changes(gl.session.budget)
         probe = self._announce(event)
@@ -123,36 +175,56 @@ class PipelineSubmitter:
             gl.window.note_clear(fill, scissor_box(gl))
         event = Event(gl, kind, fill, ())
         probe = self._announce(event)
-        if probe and probe.tally:
-            apply_fill(fill, event.serial)
+        if probe:
+            self._scheduler.fill_probed(fill, probe, event.serial)
         else:
             self._scheduler.fill(fill)
         for samples in implicit:
             samples.resolve()
         self._conclude(event)
 
-    def before_write(self, store: DataStore, offset: int, size: int) -> None:
+    def before_write(self, store: DataStore, offset: Any, size: Any) -> None:
         self._scheduler.arrays.before_write(store, offset, size)
 
-    def _announce(self, event: Event) -> Probe | None:
+    @cython.cfunc
+    def _announce(self, event: Event) -> Any:
         merged = None
         for observer in self._observers:
             if probe := observer.before(event):
                 merged = merged.merged(probe) if merged else probe
         return merged
 
+    @cython.cfunc
     def _conclude(self, event: Event) -> None:
         for observer in self._observers:
             observer.after(event)
 
 
-def _implicit_samples(gl: Context) -> Sequence["ImplicitSamples"]:
+@cython.cfunc
+def _stale_parts(gl: Context) -> cython.int:
+    if gl.lighting.color_material:
+        track_current_color(gl)
+    return gl.journal.stale
+
+
+@cython.cfunc
+def _with_materials(draw: Draw, earlier_uniforms: list[Any]) -> Draw:
+    if not earlier_uniforms:
+        return draw
+    ends, tables = zip(*earlier_uniforms, strict=True)
+    later = tuple(zip(ends, (*tables[1:], draw.shading.vertex_uniforms), strict=True))
+    return draw._replace(shading=draw.shading._replace(vertex_uniforms=tables[0], later_vertex_uniforms=later))
+
+
+def _implicit_samples(gl: Context) -> Any:
     framebuffer = gl.framebuffers.get(gl.framebuffer_bindings.draw)
     return framebuffer.implicit_samples() if framebuffer else ()
 
 
-def _writes_pixels(gl: Context) -> bool:
-    return gl.vertex_options.render_mode == GL.RENDER and not gl.vertex_options.discard and not gl.queries.discards
+@cython.cfunc
+def _writes_pixels(gl: Context) -> cython.bint:
+    options = gl.vertex_options
+    return options.render_mode == RENDER and not options.discard and not gl.queries.discards
 
 
 def submit(gl: Context, geometry: Geometry, origins: tuple[Call, ...] = ()) -> None:

@@ -24,6 +24,8 @@ SWIZZLES = {
     GL.RGB: (0, 1, 2, SWIZZLE_ONE),
     GL.RGBA: (0, 1, 2, 3),
 }
+_CHANNELS = {base: sorted({each for each in swizzle if each < SWIZZLE_ZERO}) for base, swizzle in SWIZZLES.items()}
+_CHANNEL_MASKS = {base: sum(1 << channel for channel in channels) for base, channels in _CHANNELS.items()}
 
 
 class Format(NamedTuple):
@@ -37,8 +39,9 @@ class Format(NamedTuple):
 
     @property
     def planes(self) -> tuple[str, ...]:
-        present = {"color": self.color, "depth": self.depth_bits, "stencil": self.stencil_bits}
-        return tuple([plane for plane, has in present.items() if has])
+        return (
+            ("color",) * bool(self.color) + ("depth",) * bool(self.depth_bits) + ("stencil",) * bool(self.stencil_bits)
+        )
 
     @property
     def is_integer(self) -> bool:
@@ -47,21 +50,21 @@ class Format(NamedTuple):
     @property
     def channels(self) -> list[int]:
         """Those that hold something."""
-        return sorted({channel for channel in SWIZZLES.get(self.base, ()) if channel < SWIZZLE_ZERO})
+        return _CHANNELS.get(self.base, [])
 
     def allocate(self, budget: Budget, width: int, height: int, layers: int = 1, samples: int = 1) -> Image:
-        depth_bits, stencil_bits, channels = self.depth_bits, self.stencil_bits, max(self.channels, default=3) + 1
+        mask = _CHANNEL_MASKS.get(self.base, 0)
         image = budget.image(
             width,
             height,
             layers,
             color=self.color,
-            channels=channels,
-            depth_bits=depth_bits,
-            stencil_bits=stencil_bits,
+            channels=mask.bit_length() or 4,
+            depth_bits=self.depth_bits,
+            stencil_bits=self.stencil_bits,
             samples=samples,
         )
-        image.channel_mask = sum(1 << channel for channel in self.channels)
+        image.channel_mask = mask
         image.is_intensity = self.base == GL.INTENSITY
         return image
 

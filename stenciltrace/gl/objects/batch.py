@@ -1,9 +1,13 @@
 """The vertices given one by one between Begin and End, gathered into arrays. Compiled by Cython."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import cython
-from cython.cimports.cpython.bytearray import PyByteArray_FromStringAndSize
+from cython.cimports.cpython.bytearray import PyByteArray_FromStringAndSize, PyByteArray_Resize
+from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.stenciltrace.tuples import new_record
 
 from stenciltrace.pipeline.draw import Attribute, Geometry, Run, Vector
 from stenciltrace.pipeline.linkage import Slot
@@ -12,8 +16,9 @@ from stenciltrace.trace.call import Call
 
 _ZEROS = cython.declare(bytes, bytes(256))
 _FLOAT, _DOUBLE = GL.FLOAT, GL.DOUBLE
-
-new_tuple = cython.declare(object, tuple.__new__)  # several times faster than a NamedTuple's own constructor
+# The bytes of a vertex in a column, as floats and as doubles.
+NARROW = cython.declare(cython.int, 16)
+WIDE = cython.declare(cython.int, 32)
 
 
 @cython.final
@@ -21,51 +26,61 @@ new_tuple = cython.declare(object, tuple.__new__)  # several times faster than a
 class Column:
     """One attribute, four numbers for each vertex."""
 
-    _data: bytearray
-    _is_wide: cython.bint
+    data: bytearray
+    stride: cython.Py_ssize_t
     length: cython.Py_ssize_t
 
-    def __init__(self, slot: Slot) -> None:
-        # Generic attributes may be 32-bit integers, which only doubles hold exactly.
-        self._is_wide = isinstance(slot, int)
-        self._data = PyByteArray_FromStringAndSize(_ZEROS, len(_ZEROS))
+    @cython.cfunc
+    def room_for(self, vertices: cython.Py_ssize_t) -> cython.p_char:
+        had: cython.Py_ssize_t = len(self.data)
+        if vertices * self.stride > had:
+            PyByteArray_Resize(self.data, had + vertices * self.stride)
+            memset(cython.cast(cython.p_char, self.data) + had, 0, vertices * self.stride)
+        self.length = max(self.length, vertices)
+        memory: cython.p_char = cython.cast(cython.p_char, self.data)
+        return memory
 
-    @cython.ccall
+    @cython.cfunc
     def put(self, value: Any, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> None:
-        """Give the vertices from `start` to `end` the value."""
-        x: cython.double
-        y: cython.double
-        z: cython.double
-        w: cython.double
-        x, y, z, w = value
-        size: cython.Py_ssize_t = end * (32 if self._is_wide else 16)
-        if size > len(self._data):
-            self._data.extend(bytes(size))
-        memory: cython.p_char = cython.cast(cython.p_char, self._data)
+        """Give the vertices from `start` to `end` the value, of two to four numbers."""
+        count: cython.Py_ssize_t = len(value)
+        x: cython.double = value[0]
+        y: cython.double = value[1]
+        z: cython.double = value[2] if count > 2 else 0
+        w: cython.double = value[3] if count > 3 else 1
+        memory: cython.p_char = self.room_for(end)
         vertex: cython.Py_ssize_t
         for vertex in range(start, end):
-            if self._is_wide:
+            if self.stride == WIDE:
                 doubles: cython.p_double = cython.cast(cython.p_double, memory) + 4 * vertex
                 doubles[0], doubles[1], doubles[2], doubles[3] = x, y, z, w
             else:
                 floats: cython.p_float = cython.cast(cython.p_float, memory) + 4 * vertex
                 floats[0], floats[1], floats[2], floats[3] = x, y, z, w
-        self.length = max(self.length, end)
 
     @cython.cfunc
-    def tail(self, start: cython.Py_ssize_t, slot: Slot) -> Any:
-        """A copy of the vertices from `start` on."""
-        column: Column = Column(slot)
-        stride: cython.Py_ssize_t = 32 if self._is_wide else 16
-        column._data = self._data[start * stride : self.length * stride] + column._data
-        column.length = max(self.length - start, 0)
-        return column
+    def append(self, other: Column, start: cython.Py_ssize_t) -> None:
+        """The other's vertices from `start` on."""
+        count: cython.Py_ssize_t = max(other.length - start, 0)
+        end: cython.Py_ssize_t = self.length * self.stride
+        memory: cython.p_char = self.room_for(self.length + count)
+        if count:
+            memcpy(memory + end, cython.cast(cython.p_char, other.data) + start * self.stride, count * self.stride)
 
-    @cython.ccall
-    def attribute(self) -> Attribute:
-        stride, kind = (32, _DOUBLE) if self._is_wide else (16, _FLOAT)
-        attribute: Attribute = new_tuple(Attribute, (self._data, 0, stride, 4, kind, False, 0))
-        return attribute
+    @cython.cfunc
+    def attribute(self) -> Any:
+        return new_record(
+            Attribute, (self.data, 0, self.stride, 4, _DOUBLE if self.stride == WIDE else _FLOAT, False, 0)
+        )
+
+
+@cython.cfunc
+def _new_column(slot: Any) -> Column:
+    column: Column = Column.__new__(Column)
+    # Generic attributes may be 32-bit integers, which only doubles hold exactly.
+    column.stride = WIDE if isinstance(slot, int) else NARROW
+    column.data = PyByteArray_FromStringAndSize(_ZEROS, len(_ZEROS))
+    return column
 
 
 @cython.final
@@ -85,7 +100,11 @@ class Batch:
     _start: cython.Py_ssize_t
 
     def __init__(self) -> None:
-        self._positions = Column("gl_Vertex")
+        self.empty()
+
+    @cython.cfunc
+    def empty(self) -> None:
+        self._positions = _new_column("gl_Vertex")
         self._columns, self._inherited = {}, {}
         self._runs, self.origins, self.earlier_uniforms = [], [], []
 
@@ -98,15 +117,13 @@ class Batch:
         self.origins.append(call)
 
     @cython.ccall
-    def add(self, position: tuple[float, ...]) -> None:
+    def add(self, position: Any) -> None:
         """It has two, three or four coordinates."""
-        if len(position) < 4:
-            position = (position[0], position[1], position[2] if len(position) == 3 else 0.0, 1.0)
         self._positions.put(position, self._positions.length, self._positions.length + 1)
 
     @cython.ccall
     def end(self) -> None:
-        self._runs.append(new_tuple(Run, (self._mode, self._start, self._positions.length - self._start)))
+        self._runs.append(new_record(Run, (self._mode, self._start, self._positions.length - self._start)))
 
     def restart(self) -> None:
         self.end()
@@ -116,9 +133,11 @@ class Batch:
         """A copy of what has come since the last Begin."""
         rest: Batch = Batch()
         rest.begin(self._mode, self.origins[-1])
-        rest._positions = self._positions.tail(self._start, "gl_Vertex")
+        rest._positions.append(self._positions, self._start)
         for slot, column in self._columns.items():
-            rest._columns[slot] = cython.cast(Column, column).tail(self._start, slot)
+            tail: Column = _new_column(slot)
+            tail.append(column, self._start)
+            rest._columns[slot] = tail
         for slot, count in self._inherited.items():
             rest._inherited[slot] = max(count - self._start, 0)
         return rest
@@ -127,7 +146,7 @@ class Batch:
     def settle(self, slot: Slot, current: dict[Slot, Vector]) -> Column:
         """Give the attribute's current value to the vertices that have none yet; due before it changes."""
         if (known := self._columns.get(slot)) is None:
-            known = self._columns[slot] = Column(slot)
+            known = self._columns[slot] = _new_column(slot)
         column: Column = known
         if (value := current.get(slot)) is None:
             value = (0, 0, 0, 0)
@@ -138,7 +157,7 @@ class Batch:
     def inherit(self, current: dict[Slot, Vector]) -> bool:
         """Whether any vertex takes a value from there."""
         for slot, count in self._inherited.items():
-            self._columns[slot].put(current[slot], 0, count)
+            cython.cast(Column, self._columns[slot]).put(current[slot], 0, count)
         return bool(self._inherited)
 
     @cython.ccall
@@ -147,16 +166,24 @@ class Batch:
         arrays: dict[Slot, Attribute] = {"gl_Vertex": position, 0: position}
         for slot in self._columns:
             arrays[slot] = self.settle(slot, current).attribute()
-        geometry: Geometry = new_tuple(Geometry, (arrays, self._runs, None, 1, 0))
+        geometry: Geometry = new_record(Geometry, (arrays, self._runs, None, 1, 0))
         return geometry
 
-    def finish(self, current: dict[Slot, Vector]) -> Geometry:
-        self.end()
-        return self.geometry(current)
+    def has_columns_of(self, other: Batch) -> bool:
+        return not (self._columns or other._columns) or self._columns.keys() == other._columns.keys()
+
+    def absorb(self, later: Batch, current: dict[Slot, Vector]) -> None:
+        """Adds the one run of a batch with the same columns to this one, and so to the geometry that this one gave."""
+        self._runs.append(new_record(Run, (later._mode, self._positions.length, later._positions.length)))
+        self._positions.append(later._positions, 0)
+        column: Column
+        for slot, column in self._columns.items():
+            column.append(later.settle(slot, current), 0)
 
 
 def begin_batch(gl: Any, mode: Any, positions: tuple[Vector, ...] = ()) -> None:
-    batch: Batch = Batch()
+    batch: Batch = Batch.__new__(Batch)
+    batch.empty()
     batch.begin(mode, gl.journal.call)
     for position in positions:
         batch.add(position)

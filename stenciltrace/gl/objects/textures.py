@@ -63,6 +63,8 @@ class Texture:
         if target == GL.TEXTURE_RECTANGLE:
             self.filtering = Filtering(GL.LINEAR, GL.LINEAR, GL.CLAMP_TO_EDGE, GL.CLAMP_TO_EDGE, GL.CLAMP_TO_EDGE)
         self._sampled: dict[Filtering, Sampled | None] = {}
+        self._last_filtering: Filtering | None = None
+        self._last_sampled: Sampled | None = None
 
     @property
     def faces(self) -> range:
@@ -77,6 +79,7 @@ class Texture:
     def changed(self, journal: Journal) -> None:
         """Due after any change but one to texels alone."""
         self._sampled.clear()
+        self._last_filtering = self._last_sampled = None
         journal.stale |= Stale.TEXTURES | Stale.TARGET
 
     def follow_buffer(self, budget: Budget, journal: Journal) -> None:
@@ -114,7 +117,10 @@ class Texture:
     def whole_level(self, number: int) -> Level | None:
         """None unless every face has it, and all agree."""
         level = self.levels.get((0, number))
-        return level if all(self.levels.get((face, number)) is level for face in self.faces) else None
+        for face in self.faces[1:]:
+            if self.levels.get((face, number)) is not level:
+                return None
+        return level
 
     def smaller_extents(self, extent: Extent) -> Iterator[Extent]:
         width, height, depth = extent
@@ -125,11 +131,13 @@ class Texture:
 
     def sampled(self, filtering: Filtering) -> Sampled | None:
         """None if the texture is not complete for this filtering."""
-        if filtering not in self._sampled:
-            if len(self._sampled) >= _KEPT_FILTERINGS:
-                self._sampled.clear()
-            self._sampled[filtering] = self._bind(filtering)
-        return self._sampled[filtering]
+        if filtering is not self._last_filtering:
+            if filtering not in self._sampled:
+                if len(self._sampled) >= _KEPT_FILTERINGS:
+                    self._sampled.clear()
+                self._sampled[filtering] = self._bind(filtering)
+            self._last_filtering, self._last_sampled = filtering, self._sampled[filtering]
+        return self._last_sampled
 
     def _complete_images(self, base: Level, uses_mipmaps: bool) -> tuple[Image, ...]:
         first, last = self.level_range()

@@ -26,7 +26,8 @@ class _Placement(NamedTuple):
 
     @property
     def end(self) -> int:
-        return self.start + sum((count - 1) * step for count, step in zip(self.shape, self.strides, strict=True)) + 1
+        start, (images, rows, row_bytes), (image_stride, row_stride, _) = self
+        return start + (images - 1) * image_stride + (rows - 1) * row_stride + row_bytes
 
     def rows(self, memory: Any) -> Array:
         return np.ndarray(self.shape, np.uint8, memory, self.start, self.strides)
@@ -80,6 +81,18 @@ def kept_for_later(gl: Context, pixels: LaterPixels) -> LaterPixels:
     return pixels
 
 
+def _decoded(
+    data: bytes, layout: Layout, placement: _Placement, width: int, first_bit: int, lsb_first: bool, swaps_bytes: bool
+) -> Pixels:
+    rows = placement.rows(data)
+    if layout.type == GL.BITMAP:
+        bits = np.unpackbits(rows, axis=-1, bitorder="little" if lsb_first else "big")
+        elements = bits[..., first_bit : first_bit + width, None]
+    else:
+        elements = rows.view(layout.dtype).reshape(*rows.shape[:2], width, layout.elements)
+    return decode(layout, elements.byteswap() if swaps_bytes else elements)
+
+
 def unpack_later(gl: Context, layout: Layout, pointer: Any, size: tuple[int, ...]) -> LaterPixels | None:
     """Indexed `[z, y, x]`, however many of width, height and depth `size` gives."""
     if 0 in size:
@@ -89,19 +102,10 @@ def unpack_later(gl: Context, layout: Layout, pointer: Any, size: tuple[int, ...
         return None
     shape = (*placement.shape[:2], size[0])
     gl.session.budget.require(math.prod(shape) * (4 if layout.type == GL.UNSIGNED_BYTE else _WORKING_BYTES))
-    first_bit, lsb_first, swaps_bytes = gl.unpack.skip_pixels % 8, gl.unpack.lsb_first, gl.unpack.swap_bytes
-
-    def get() -> Pixels:
-        rows = placement.rows(data)
-        if layout.type == GL.BITMAP:
-            bits = np.unpackbits(rows, axis=-1, bitorder="little" if lsb_first else "big")
-            elements = bits[..., first_bit : first_bit + size[0], None]
-        else:
-            elements = rows.view(layout.dtype).reshape(*shape, layout.elements)
-        return decode(layout, elements.byteswap() if swaps_bytes else elements)
-
+    store, swaps_bytes = gl.unpack, gl.unpack.swap_bytes
+    get = partial(_decoded, data, layout, placement, size[0], store.skip_pixels % 8, store.lsb_first, swaps_bytes)
     byte_rows = None
-    are_bytes = layout.type == GL.UNSIGNED_BYTE and set(layout.components) <= set("RGBAL")
+    are_bytes = layout.type == GL.UNSIGNED_BYTE and not layout.components.strip("RGBAL")
     are_shorts = (layout.type, layout.components) == (GL.UNSIGNED_SHORT, "RGBA") and not swaps_bytes
     if not layout.is_integer and (are_bytes or (are_shorts and math.prod(shape) <= MOST_SHORT_PIXELS)):
         byte_rows = ByteRows(data, placement.start, placement.strides[1], layout.components, 1 + are_shorts)

@@ -1,6 +1,8 @@
 """Defining and changing one level of a texture: what the calls that take or copy an image have in common."""
 
 import math
+from functools import partial
+from operator import sub
 from typing import Any, NamedTuple
 
 from stenciltrace.gl.base.enums import OneOf
@@ -15,7 +17,7 @@ from stenciltrace.gl.objects.textures import CUBE_FACES, WITHOUT_MIPMAPS, Textur
 from stenciltrace.gl.pixels.later import LaterPixels
 from stenciltrace.gl.pixels.mipmaps import make_mipmaps
 from stenciltrace.limits import exceeded
-from stenciltrace.pipeline.backlog import Task
+from stenciltrace.pipeline.backlog import Keys, Task
 from stenciltrace.pipeline.codes import MAX_LEVELS
 from stenciltrace.pipeline.image import Surface
 from stenciltrace.registry import GL, enum_name
@@ -75,7 +77,7 @@ class TextureImage(NamedTuple):
 
     def define(self, gl: Context, format: Format, size: tuple[int, ...], border: int = 0) -> None:
         texture = self.texture
-        inner = tuple(length - 2 * edge for length, edge in zip(size, self.borders(len(size), border), strict=True))
+        inner = tuple(map(sub, size, self.borders(len(size), 2 * border))) if border else size
         if border not in (0, 1) or (border and (texture.target in WITHOUT_MIPMAPS or gl.profile != "compatibility")):
             raise invalid_value(f"the border cannot be {border}")
         if min(inner) < 0 or is_too_large(max(inner)) or not texture.can_have_size(size):
@@ -104,15 +106,7 @@ class TextureImage(NamedTuple):
         """
         level = self.texture.levels.get((self.face, self.number))
         if level and pixels:
-            shape = self.along_axes(pixels.shape[::-1], 1)[::-1]
-            x, y, z = self.along_axes(offset, 0)
-            source: Any = ()
-            region: Any = ()
-            for start, length, whole in zip((z + self.face, y, x), shape, level.extent[::-1], strict=True):
-                first = max(start, 0)
-                end = max(min(start + length, whole), first)
-                source += (slice(first - start, end - start),)
-                region += (slice(first, end),)
+            source, region = self._overlap(level, offset, pixels.shape)
             if gl.session.copy_listeners:
                 left, bottom = read_at or (0, 0)
                 columns = range(left + source[2].start, left + source[2].stop)
@@ -126,23 +120,43 @@ class TextureImage(NamedTuple):
         if level and self.texture.parameters.generate_mipmap and self.number == self.texture.level_range()[0]:
             make_mipmaps(gl, self.texture, self.face)
 
-    def _store(self, gl: Context, level: Level, region: Any, pixels: LaterPixels, source: Any) -> None:
-        axes = (0, 1 if self.texture.target == GL.TEXTURE_1D_ARRAY else 0)
-
-        is_one_layer = axes == (0, 0) and pixels.shape[0] == 1 and source[0] == slice(0, 1)
-        is_simple, channels = is_one_layer and not level.format.coarse_bits, level.format.channels
-
-        def store(pixels: LaterPixels) -> None:
-            if pixels.byte_rows and is_simple and pixels.byte_rows.suits(level.image.color_kind, channels):
-                pixels.byte_rows.store(level.image.planes["color"], region[0].start, region[1:], source[1:], channels)
-            else:
-                level.format.store(level.image, region, pixels.get().each(lambda plane: plane.swapaxes(*axes)[source]))
-
+    def _overlap(self, level: Level, offset: tuple[int, ...], given: tuple[int, ...]) -> tuple[Any, Any]:
+        """The part of the pixels that falls inside the level, and where; each as slices of z, y and x."""
+        width, height, depth = self.along_axes(given[::-1], 1)
+        x, y, z = self.along_axes(offset, 0)
         image = level.image
-        writes = sum((plane.keys[region[0]] for plane in image.planes.values()), ())
+        layers, to_layers = _clipped(z + self.face, depth, image.layers)
+        rows, to_rows = _clipped(y, height, image.height)
+        columns, to_columns = _clipped(x, width, image.width)
+        return (layers, rows, columns), (to_layers, to_rows, to_columns)
+
+    def _store(self, gl: Context, level: Level, region: Any, pixels: LaterPixels, source: Any) -> None:
+        image = level.image
+        writes: Keys = ()
+        for plane in image.planes.values():
+            writes += plane.keys[region[0]]
         is_whole = image.color_kind and region[1:] == (slice(0, image.height), slice(0, image.width))
         gl.session.work.spend(math.prod(pixels.shape))
+        store = partial(_store_now, level, region, source, self.texture.target == GL.TEXTURE_1D_ARRAY)
         gl.session.backlog.add(Task(store, pixels, pixels.reads, writes, writes if is_whole else (), pixels.size))
+
+
+def _clipped(start: int, length: int, whole: int) -> tuple[slice, slice]:
+    """The part of a span that lies between 0 and `whole`: counted from its own start, and from 0."""
+    if start >= 0 and start + length <= whole:
+        return slice(0, length), slice(start, start + length)
+    first = max(start, 0)
+    end = max(min(start + length, whole), first)
+    return slice(first - start, end - start), slice(first, end)
+
+
+def _store_now(level: Level, region: Any, source: Any, rows_are_layers: bool, pixels: LaterPixels) -> None:
+    format, image, byte_rows = level.format, level.image, pixels.byte_rows
+    is_one_layer = not rows_are_layers and pixels.shape[0] == 1 and source[0] == slice(0, 1)
+    if byte_rows and is_one_layer and not format.coarse_bits and byte_rows.suits(image.color_kind, format.channels):
+        byte_rows.store(image.planes["color"], region[0].start, region[1:], source[1:], format.channels)
+    else:
+        format.store(image, region, pixels.get().each(lambda plane: plane.swapaxes(0, int(rows_are_layers))[source]))
 
 
 def texture_image(gl: Context, target: int, level: int) -> TextureImage:

@@ -1,23 +1,22 @@
 """Scale, bias, shift and look-up tables, for pixels on the move (OpenGL 2.1, section 3.6.5)."""
 
+from operator import attrgetter
+
 from stenciltrace.arrays import np
 from stenciltrace.gl.context import Context
 from stenciltrace.gl.formats.layouts import Array, Pixels
 from stenciltrace.gl.pixels.later import LaterPixels, ready
+from stenciltrace.gl.state.images import PixelTransfer
 from stenciltrace.pipeline.image import color_as_floats
 from stenciltrace.registry import GL
 
 _UNSET_MAP = (0.0,)
 _CHANGING = (
-    "map_color",
-    "map_stencil",
-    "index_shift",
-    "index_offset",
-    "color_scale",
-    "color_bias",
-    "depth_scale",
-    "depth_bias",
+    *("map_color", "map_stencil", "index_shift", "index_offset"),
+    *("color_scale", "color_bias", "depth_scale", "depth_bias"),
 )
+_changing_values = attrgetter(*_CHANGING)
+_NO_CHANGE = tuple(PixelTransfer.fields[name].default for name in _CHANGING)
 
 
 def _table(gl: Context, name: int) -> Array:
@@ -71,7 +70,6 @@ def transfer(gl: Context, pixels: Pixels) -> Pixels:
 
 def transfer_later(gl: Context, pixels: LaterPixels, *, are_indices: bool = False) -> LaterPixels:
     """At once, unless the transfer changes nothing."""
-    state = gl.pixel_transfer
-    if are_indices or any(getattr(state, name) != state.default_of(name) for name in _CHANGING):
+    if are_indices or _changing_values(gl.pixel_transfer) != _NO_CHANGE:
         return ready(transfer(gl, pixels.get()))
     return pixels

@@ -3,7 +3,6 @@
 from typing import Any
 
 import cython
-from cython.cimports.cpython.object import PyObject_GenericSetAttr
 
 
 @cython.final
@@ -18,14 +17,16 @@ class Journal:
 class Tracked:
     journal = cython.declare(Journal, visibility="readonly")
     set_by = cython.declare(dict, visibility="readonly")
+    _values: dict[str, Any]
     _affects: cython.int
     _names_objects: cython.bint
 
     def __init__(self, journal: Journal, affects: cython.int, names_objects: cython.bint) -> None:
         self.journal, self.set_by, self._affects, self._names_objects = journal, {}, affects, names_objects
+        self._values = vars(self)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if self._affects & ~self.journal.stale and (self._names_objects or getattr(self, name, self) != value):
+        if self._affects & ~self.journal.stale and (self._names_objects or self._values.get(name, self) != value):
             self.journal.stale |= self._affects
-        PyObject_GenericSetAttr(self, name, value)
+        self._values[name] = value
         self.set_by[name] = self.journal.call

@@ -10,7 +10,7 @@ from typing import Any
 import cython
 from cython.cimports.cpython.tuple import PyTuple_New
 from cython.cimports.libc.string import memcpy
-from cython.cimports.stenciltrace.trace.capture.tuples import blank_tuple, set_item
+from cython.cimports.stenciltrace.tuples import blank_tuple, is_unshared, set_item, without_hash
 
 from stenciltrace.errors import TraceError
 from stenciltrace.limits import exceeded, limit
@@ -30,12 +30,14 @@ DOUBLE = cython.declare(cython.int, tags.DOUBLE)
 POSITIVE = cython.declare(cython.int, tags.POSITIVE)
 NEGATIVE = cython.declare(cython.int, tags.NEGATIVE)
 ENUM = cython.declare(cython.int, tags.ENUM)
+ARRAY = cython.declare(cython.int, tags.ARRAY)
 
 # No real capture comes near these, so one that passes them is damaged.
 MOST_NAMES = cython.declare(cython.int, 256)  # arguments of a function, members of a struct, flags of a bitmask
 MOST_UNFINISHED_CALLS = cython.declare(cython.int, 4096)
 MOST_REMEMBERED_FRAMES = cython.declare(cython.int, 1 << 18)  # summed over the backtraces that calls share
 
+RECENT_FUNCTIONS = cython.declare(cython.uint, 1024)
 VALUE_COST = cython.declare(cython.int, 32)  # what a Python object takes, roughly, in bytes
 CALL = cython.declare(type, Call)
 CALL_FIELDS = cython.declare(cython.int, len(Call._fields))
@@ -44,6 +46,7 @@ CALL_FIELDS = cython.declare(cython.int, len(Call._fields))
 @cython.final
 @cython.cclass
 class _Function:
+    key: cython.ulonglong
     name: object
     arity: cython.Py_ssize_t
     is_own: cython.bint  # not GL's, but stenciltrace's
@@ -83,7 +86,10 @@ class Decoder:
     _entered: list  # type: ignore[type-arg]
     _latest: _Entered  # kept apart from those, since nearly always it is the next to return
     _has_latest: cython.bint
+    _last: object
+    _last_but_one: object
     _functions: dict  # type: ignore[type-arg]
+    _recent_functions: list[Any]  # by the low bits of their keys
     _enums: dict  # type: ignore[type-arg]
     _bitmasks: dict  # type: ignore[type-arg]
     _structs: dict  # type: ignore[type-arg]
@@ -98,8 +104,10 @@ class Decoder:
     def __init__(self, chunks: Iterator[bytes], place: Place) -> None:
         self._chunks, self._chunk, self._place = chunks, b"", place
         self._version = -1
+        self._last = self._last_but_one = None
         self._entered, self._latest = [], _Entered()
         self._functions, self._enums, self._bitmasks, self._structs = {}, {}, {}, {}
+        self._recent_functions = [None] * RECENT_FUNCTIONS
         self._frames, self._places = {}, {}
         self._size_limit, self._nesting_limit = min(limit("value-size"), 1 << 60), limit("nesting")
 
@@ -159,11 +167,13 @@ class Decoder:
         call.result, call.place, call.fake = None, self._place, False
         call.thread = self._unsigned() if self._version >= 4 else 0
         call.number = self._next_number
-        key: object = self._unsigned()
-        signature = self._functions.get(key)
-        if signature is None:
-            signature = self._functions[key] = self._function_signature()
-        call.function = signature
+        key: cython.ulonglong = self._unsigned()
+        recent: cython.Py_ssize_t = key % RECENT_FUNCTIONS
+        call.function = self._recent_functions[recent]
+        if call.function is None or call.function.key != key:
+            if key not in self._functions:
+                self._functions[key] = self._function_signature(key)
+            call.function = self._recent_functions[recent] = self._functions[key]
         call.args = PyTuple_New(call.function.arity)
         index: cython.Py_ssize_t
         for index in range(call.function.arity):
@@ -198,7 +208,10 @@ class Decoder:
     @cython.cfunc
     def _finish(self, call: _Entered) -> Any:
         self._held = self._signature_size
-        finished = blank_tuple(CALL, CALL_FIELDS)
+        # As `zip` does, it fills a tuple again that nobody else holds any more.
+        finished = self._last_but_one
+        self._last_but_one = self._last
+        finished = self._last = without_hash(finished) if is_unshared(finished) else blank_tuple(CALL, CALL_FIELDS)
         set_item(finished, 0, call.function.name)
         set_item(finished, 1, call.args)
         set_item(finished, 2, call.number)
@@ -283,7 +296,14 @@ class Decoder:
             return -int(self._unsigned())
         if kind == DOUBLE:
             return self._double()
+        if kind == ARRAY and depth < self._nesting_limit:
+            return self._array(depth + 1)
         return self._rare_value(kind, depth)
+
+    @cython.cfunc
+    def _array(self, depth: cython.int) -> Any:
+        _index: cython.Py_ssize_t
+        return [self._value(depth) for _index in range(self._count(VALUE_COST))]
 
     @cython.cfunc
     def _rare_value(self, kind: object, depth: cython.int) -> Any:
@@ -304,8 +324,6 @@ class Decoder:
             return "".join([chr(min(code, 0x10FFFF)) for code in codes])
         if depth >= self._nesting_limit:
             raise self._over("nesting")
-        if kind == tags.ARRAY:
-            return [self._value(depth + 1) for _ in range(self._count(VALUE_COST))]
         if kind == tags.STRUCT:
             return self._struct(depth + 1)
         if kind == tags.TWO_FORMS:
@@ -317,12 +335,12 @@ class Decoder:
     # A signature follows its key on first use only, and each kind has its own keys.
 
     @cython.cfunc
-    def _function_signature(self) -> Any:
+    def _function_signature(self, key: cython.ulonglong) -> Any:
         name = self._name()
         if not name:
             raise self._damaged("a function has no name")
         function: _Function = _Function()
-        function.name, function.is_own = name, name in ("draw", "expect", "Framebuffer")
+        function.key, function.name, function.is_own = key, name, name in ("draw", "expect", "Framebuffer")
         function.arity = len([self._name() for _ in range(self._name_count())])
         return function
 
@@ -341,7 +359,9 @@ class Decoder:
                 name = self._name()
                 names.setdefault(self._signed(), name)
             known = self._enums[key] = Enum(names)
-        return known[self._signed()]
+        value = self._signed()
+        named = cython.cast(dict, known).get(value)  # several times as fast as indexing a subclass
+        return known[value] if named is None else named
 
     @cython.cfunc
     def _bitmask(self) -> Any:

@@ -26,12 +26,13 @@ LONG_FRAME = 5000
 _GROUPS_PER_DRAW = 16  # take about as much memory
 _ALWAYS_TALLIED = 32  # draws, so that in a small trace a finding can name what wrote depth before the first mask
 _is_enabled = attrgetter("enabled")
-_TALLY = Probe(tally=True)
+_TALLY, _ONLY_TALLY = Probe(tally=True), Probe(tally=True, spares_colors=True)
 
 
 class Recorder(Observer):
-    def __init__(self, review: Callable[[Frame], None]) -> None:
+    def __init__(self, review: Callable[[Frame], None], *, spares_colors: bool = False) -> None:
         self._review = review
+        self._tally = _ONLY_TALLY if spares_colors else _TALLY
         self.frame = Frame(0, {})
         self.canvases = Canvases()
         self.api: Api = "opengl"
@@ -50,7 +51,9 @@ class Recorder(Observer):
 
     def before(self, event: Event) -> Probe | None:
         self.needs_tally = self.needs_tally or _is_of_interest(event)
-        return _TALLY if self.needs_tally or event.serial < _ALWAYS_TALLIED or isinstance(event.work, Fill) else None
+        if self.needs_tally or isinstance(event.work, Fill):
+            return self._tally
+        return _TALLY if event.serial < _ALWAYS_TALLIED else None
 
     def after(self, event: Event) -> None:
         is_draw = isinstance(event.work, Draw)

@@ -24,6 +24,7 @@ def _invalidate(gl: Context, target: int, attachments: tuple[int, ...], box: Box
         surface = getattr(buffers, name)
         if surface and spellings.intersection(attachments) and buffers.box.within(box) == buffers.box:
             surface.image.invalidated.add((name, surface.layer))
+            gl.session.has_invalidated = True
             gl.journal.stale |= Stale.TESTS
 
 

@@ -9,6 +9,7 @@ from itertools import accumulate
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import cython
+from cython.cimports.stenciltrace.tuples import new_record
 
 from stenciltrace.arrays import np
 from stenciltrace.gl.base.enums import OneOf
@@ -37,8 +38,6 @@ _DEFAULT_FORMAT = ArrayFormat(4, GL.FLOAT)
 _INDICES_WORTH_AN_ENTRY = 100
 _ONE_INDEX = array("I", [0])
 _PACKED_FLOATS, _PATCHES = GL.UNSIGNED_INT_10F_11F_11F_REV, GL.PATCHES
-
-new_tuple = cython.declare(object, tuple.__new__)  # several times as fast as a NamedTuple's own constructor
 
 
 class DrawPart(NamedTuple):
@@ -91,7 +90,7 @@ def enabled_arrays(gl: Context, *, has_own_memory: cython.bint = True) -> dict[S
             continue
         size, kind, normalized, offset = cython.cast(tuple, formats.get(slot, _DEFAULT_FORMAT))
         place = min(start + offset, len(source))
-        given = new_tuple(Attribute, (source, place, stride, size, kind, normalized, divisors.get(binding_name, 0)))
+        given = new_record(Attribute, (source, place, stride, size, kind, normalized, divisors.get(binding_name, 0)))
         arrays[slot] = _unpacked_floats(gl, given) if kind == _PACKED_FLOATS else given
     if position := arrays.get(0) or arrays.get("gl_Vertex"):
         arrays[0] = arrays["gl_Vertex"] = position
@@ -115,14 +114,14 @@ class _Drawing:
     parts: Any
 
     def __call__(self, gl: Context) -> None:
-        arrays, runs = cython.cast(tuple, self.geometry)[:2]
+        arrays, runs, _, _, _ = cython.cast(tuple, self.geometry)
         submitter = gl.submitter
         draw = submitter.prepare(gl, self.geometry)
         linkage = draw.shading.linkage
         # With no position array, the fixed-function stage draws nothing.
         if not runs or ("gl_Vertex" not in arrays and "gl_Vertex" in [feed[0] for feed in linkage.feeds]):
             return
-        if runs[0][0] == _PATCHES:
+        if runs[0].mode == _PATCHES:
             raise invalid_operation("GL_PATCHES needs a tessellation shader")
         if "gl_Color" in arrays and gl.program and gl.lighting.color_material:
             note_open_material(gl, draw.shading)
@@ -162,7 +161,7 @@ def array_drawing(
     if gl.recording is not None:
         arrays = {slot: given._replace(data=_kept(gl, given.data)) for slot, given in arrays.items()}
     drawing: _Drawing = _Drawing.__new__(_Drawing)
-    drawing.geometry = new_tuple(Geometry, (arrays, kept, indices, instances, min(base_instance, 2**31 - 1)))
+    drawing.geometry = new_record(Geometry, (arrays, kept, indices, instances, min(base_instance, 2**31 - 1)))
     drawing.given_runs, drawing.parts = runs, parts
     return drawing
 
@@ -227,7 +226,7 @@ def element_drawing(
     restarts = options.restart or options.restart_at_largest
     if len(parts) == 1 and not (restarts or first_number or parts[0][3]):  # nearly every draw
         mode, count, pointer, _ = parts[0]
-        run = new_tuple(Run, (mode, 0, count))
+        run = new_record(Run, (mode, 0, count))
         return array_drawing(gl, [run], _read_indices(gl, count, kind, pointer), instances, base_instance)
     pieces: list[tuple[int, memoryview]] = []
     ends = [0]  # among the pieces, of each part

@@ -6,7 +6,6 @@ from stenciltrace.gl.base.errors import invalid_enum, invalid_operation, invalid
 from stenciltrace.gl.context import TEXTURE_COORDINATE_SLOTS, Context
 from stenciltrace.gl.dispatch.arguments import BeginMode, Fraction, Values, unsigned
 from stenciltrace.gl.dispatch.declarations import Role, command
-from stenciltrace.gl.drawing.materials import note_open_material
 from stenciltrace.gl.objects.batch import begin_batch, set_attribute
 from stenciltrace.pipeline.codes import MAX_ATTRIBUTES
 from stenciltrace.pipeline.linkage import EDGE_FLAG
@@ -39,14 +38,7 @@ def end(gl: Context) -> None:
     batch, gl.batch = gl.batch, None
     if batch is None:
         raise invalid_operation("there is no glBegin before it")
-    draw = gl.submitter.prepare(gl, batch.finish(gl.current))
-    if gl.program and gl.lighting.color_material and "gl_Color" in draw.geometry.arrays:
-        note_open_material(gl, draw.shading)
-    if batch.earlier_uniforms:
-        ends, tables = zip(*batch.earlier_uniforms, strict=True)
-        later = tuple(zip(ends, (*tables[1:], draw.shading.vertex_uniforms), strict=True))
-        draw = draw._replace(shading=draw.shading._replace(vertex_uniforms=tables[0], later_vertex_uniforms=later))
-    gl.submitter.draw(gl, draw, tuple(batch.origins))
+    gl.submitter.draw_batch(gl, batch)
 
 
 @command("Vertex{2,3,4}{s,i,f,d}{,v}", role=Role.POSITION)

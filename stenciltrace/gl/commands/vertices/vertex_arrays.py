@@ -10,6 +10,7 @@ from stenciltrace.gl.dispatch.arguments import Size, UInt, bytes_in, offset_in
 from stenciltrace.gl.dispatch.declarations import command
 from stenciltrace.gl.dispatch.forwarding import forward
 from stenciltrace.gl.objects.vertex_arrays import ArrayBinding, ArrayFormat
+from stenciltrace.pipeline.draw import new_record
 from stenciltrace.pipeline.linkage import EDGE_FLAG, Slot
 from stenciltrace.registry import ENUMS, GL
 
@@ -39,6 +40,9 @@ ArrayName: TypeAlias = Annotated[
         "TEXTURE_COORD_ARRAY INDEX_ARRAY POINT_SIZE_ARRAY_OES PRIMITIVE_RESTART_NV",
     ),
 ]
+_ELEMENT_BYTES = {  # the others are packed
+    (size, kind): min(size, 4) * int(dtype[1]) for size in (1, 2, 3, 4, GL.BGRA) for kind, dtype in DTYPES.items()
+}
 _INTERLEAVED = (
     "V2F V3F C4UB_V2F C4UB_V3F C3F_V3F N3F_V3F C4F_N3F_V3F T2F_V3F T4F_V4F T2F_C4UB_V3F T2F_C3F_V3F T2F_N3F_V3F "
     "T2F_C4F_N3F_V3F T4F_C4F_N3F_V4F"
@@ -48,19 +52,20 @@ _INTERLEAVED = (
 def array_format_of(size: int, kind: int, normalized: bool, offset: int = 0) -> ArrayFormat:
     if not 1 <= size <= 4 and size != GL.BGRA:
         raise invalid_value(f"an attribute cannot have {size} components")
-    return ArrayFormat(size, GL.HALF_FLOAT if kind == GL.HALF_FLOAT_OES else kind, normalized, offset)
+    return new_record(ArrayFormat, (size, GL.HALF_FLOAT if kind == GL.HALF_FLOAT_OES else kind, normalized, offset))
 
 
 def _element_bytes(layout: ArrayFormat) -> int:
-    return min(layout.size, 4) * int(DTYPES[layout.type][1]) if layout.type in DTYPES else 4
+    return _ELEMENT_BYTES.get(layout[:2], 4)
 
 
 def _point(gl: Context, slot: Slot, layout: ArrayFormat, stride: int, pointer: Any) -> None:
     """An array with no data is no fault until something is drawn from it."""
     stride = stride or _element_bytes(layout)
-    buffer, offset = gl.buffer_bindings.get(GL.ARRAY_BUFFER), offset_in(pointer)
-    if buffer and offset is not None:
-        binding = ArrayBinding(buffer, offset, stride)
+    if type(pointer) is bytes:
+        binding = new_record(ArrayBinding, (pointer, 0, stride, gl.journal.call.fake))
+    elif (buffer := gl.buffer_bindings.get(GL.ARRAY_BUFFER)) and (offset := offset_in(pointer)) is not None:
+        binding = new_record(ArrayBinding, (buffer, offset, stride, False))
     else:
         try:
             binding = ArrayBinding(bytes_in(pointer, "a vertex array", layout.type), 0, stride, gl.call.fake)

@@ -3,7 +3,7 @@
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.time import monotonic
-from cython.cimports.stenciltrace.pipeline.kernels.job import Worker
+from cython.cimports.stenciltrace.pipeline.kernels.job import Job, Worker
 
 from stenciltrace.pipeline.codes import Stop
 
@@ -12,17 +12,22 @@ EFFORT_BETWEEN_LOOKS = 1024
 
 @cython.cfunc
 @cython.nogil
-def poll_signals(worker: cython.pointer[Worker]) -> cython.void:
-    now: cython.double = monotonic()
-    if worker.index != 0 or now < worker.next_poll:
-        return
-    worker.next_poll = now + 0.05
+def run_signal_handlers(job: cython.pointer[Job]) -> cython.void:
+    """A function of its own, since one with a `gil` block takes the GIL whichever way it returns."""
     with cython.gil:
         try:
             PyErr_CheckSignals()
         except BaseException as interruption:
-            cython.cast(list, worker.job.interruptions).append(interruption)
-            worker.job.stop = Stop.INTERRUPTED
+            cython.cast(list, job.interruptions).append(interruption)
+            job.stop = Stop.INTERRUPTED
+
+
+@cython.cfunc
+@cython.nogil
+def poll_signals(worker: cython.pointer[Worker]) -> cython.void:
+    if worker.index == 0 and monotonic() >= worker.next_poll:
+        worker.next_poll = monotonic() + 0.05
+        run_signal_handlers(worker.job)
 
 
 @cython.cfunc

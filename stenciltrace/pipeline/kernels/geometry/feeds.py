@@ -19,7 +19,7 @@ def load_feed(feed: cython.pointer[Feed], attribute: Any, current: Any) -> None:
     if attribute is None:
         feed.constant = current
         return
-    data, offset, feed.stride, feed.size, feed.type, feed.normalized, feed.divisor = attribute
+    data, offset, feed.stride, feed.size, feed.type, feed.normalized, feed.divisor = cython.cast(tuple, attribute)
     feed.constant = [0, 0, 0, 1]
     feed.bgra = feed.size == GL.BGRA
     feed.size = min(feed.size, 4)

@@ -35,7 +35,7 @@ cdef struct PlacedVertices:
 
 # The vertices of a draw, and the primitives that they make.
 cdef struct GeometryState:
-    Feed feeds[64]
+    Feed* feeds
     Feed edge_flags
     int feed_count, run_count, instance, base_instance
     VertexRun* runs
@@ -60,3 +60,4 @@ ctypedef Vertex* VertexPointer
 ctypedef VertexRun* RunPointer
 ctypedef Cluster* ClusterPointer
 ctypedef int Places[6]  # of a primitive's vertices, with the adjacent ones
+ctypedef Feed FeedTable[64]

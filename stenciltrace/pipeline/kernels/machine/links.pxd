@@ -15,7 +15,10 @@ cdef struct Links:
     int sample_id, sample_mask_in, sample_mask
     int sample_position[2]
     int clip_distances, export_count, varying_count
-    int exports[392]
-    VaryingLink varyings[192]
+    int* exports  # these two lie in the linkage's `LoadedLinks`
+    VaryingLink* varyings
     bint discards, needs_derivatives, reads_frag_coord
     bint reads_samples, per_sample, has_centroid, early_tests, alpha_is_fixed
+
+ctypedef int ExportTable[392]
+ctypedef VaryingLink VaryingTable[192]

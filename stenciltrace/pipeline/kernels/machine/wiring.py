@@ -4,7 +4,7 @@ from typing import Any
 
 import cython
 from cython.cimports.stenciltrace.pipeline.kernels.job import Job
-from cython.cimports.stenciltrace.pipeline.kernels.machine.links import Links, VaryingLink
+from cython.cimports.stenciltrace.pipeline.kernels.machine.links import ExportTable, Links, VaryingLink, VaryingTable
 
 from stenciltrace.pipeline.codes import MAX_DRAW_BUFFERS
 
@@ -51,6 +51,19 @@ def load_links(links: cython.pointer[Links], linkage: Any) -> None:
     links.stencil_ref = linkage.stencil_ref
     links.discards = linkage.fragment.discards
     links.needs_derivatives = linkage.fragment.needs_derivatives
+
+
+@cython.final
+@cython.cclass
+class LoadedLinks:
+    links: Links
+    exports: ExportTable
+    varyings: VaryingTable
+
+    def __init__(self, linkage: Any) -> None:
+        self.links.exports = cython.address(self.exports[0])
+        self.links.varyings = cython.address(self.varyings[0])
+        load_links(cython.address(self.links), linkage)
 
 
 @cython.cfunc

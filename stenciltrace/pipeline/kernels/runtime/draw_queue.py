@@ -46,7 +46,7 @@ from stenciltrace.pipeline.kernels.runtime.threads import free_worker, start_thr
 from stenciltrace.registry import GL
 
 MOST_QUEUED_BYTES = 262144  # of one draw; a larger one keeps all the threads busy by itself
-DRAWS_WORTH_WAKING = 8
+DRAWS_WORTH_WAKING = 32
 WIDEST_PRIMITIVE = 260  # how far a point or a line may reach beyond its vertices
 
 

@@ -8,10 +8,12 @@ import cython
 from cython.cimports.cpython.pythread import PyThread_allocate_lock, PyThread_free_lock
 from cython.cimports.libc.stdlib import calloc, free, malloc
 from cython.cimports.libc.string import memset
+from cython.cimports.stenciltrace.pipeline.kernels.fragment.records import SHADE_FIRST
 from cython.cimports.stenciltrace.pipeline.kernels.geometry.records import (
     Cluster,
     ClusterPointer,
     Feed,
+    FeedTable,
     RunPointer,
     Vertex,
     VertexPointer,
@@ -35,7 +37,7 @@ from stenciltrace.pipeline.kernels.geometry.clusters import CLUSTER, form_cluste
 from stenciltrace.pipeline.kernels.geometry.feeds import load_feed
 from stenciltrace.pipeline.kernels.geometry.topology import primitive_count
 from stenciltrace.pipeline.kernels.machine.machine import Machine
-from stenciltrace.pipeline.kernels.machine.wiring import load_links
+from stenciltrace.pipeline.kernels.machine.wiring import LoadedLinks
 from stenciltrace.pipeline.kernels.probe.observing import FACE_SHIFT, OUTCOME_BITS, TIED, TRANSPARENT
 from stenciltrace.pipeline.kernels.runtime.bands import plan_bands
 from stenciltrace.pipeline.kernels.runtime.loading import (
@@ -45,6 +47,7 @@ from stenciltrace.pipeline.kernels.runtime.loading import (
     load_tests,
     load_writes,
     settle_job,
+    tally_needs_alpha,
 )
 from stenciltrace.pipeline.kernels.runtime.threads import dismiss, serve, share_task, start_thread
 
@@ -54,6 +57,7 @@ CLUSTERS_WORTH_SHARING = 500
 CLUSTERS_WORTH_MEASURING = 16
 VERTEX_WORK = 64
 INSTANCE_WORK = 2000
+MOST_WORK = 4611686018427387904  # 2**62, the ceiling of its limit
 
 
 @cython.final
@@ -66,7 +70,9 @@ class Executor:
     scratch: cython.p_char
     scratch_size: cython.size_t
     scratch_used: cython.size_t
-    machines: Any  # for each linkage, a pair for each thread
+    feeds: FeedTable
+    most_work: cython.longlong
+    loaded: Any  # for each linkage: its links, and a pair of machines for each thread
     interruptions: list[Any]
     require: Any
     # The parts of the last draw, which keep alive the memory that the job points into.
@@ -88,10 +94,11 @@ class Executor:
             raise MemoryError
         self.threads = threads
         self.require = require
-        self.job.most_work = most_work
+        self.job.geometry.feeds = cython.address(self.feeds[0])
+        self.job.most_work = self.most_work = most_work
         self.job.most_records = most_records
         self.interruptions = []
-        self.machines = WeakKeyDictionary()
+        self.loaded = WeakKeyDictionary()
         self.job.interruptions = cython.cast(cython.p_void, self.interruptions)
         for index in range(threads):
             self.workers[index].job = self.job
@@ -150,6 +157,17 @@ class Executor:
         if self.interruptions:
             raise self.interruptions.pop()
         return int(job.stop)
+
+    def allow(self, statements: cython.int) -> None:
+        """The draws that follow may each do the work of so many."""
+        self.job.most_work = self.most_work * min(statements, MOST_WORK // max(self.most_work, 1))
+
+    def must_shade(self, draw: Any) -> bool:
+        _, _, shading, raster, tests, writes, target = cython.cast(tuple, draw)
+        self.load_state(raster, tests, writes, target)
+        self.load_shading(shading)
+        settle_job(self.job)
+        return bool(self.job.route == SHADE_FIRST or tally_needs_alpha(self.job))
 
     @property
     def read_past_end(self) -> bool:
@@ -215,21 +233,21 @@ class Executor:
     def load(self, draw: Any) -> cython.int:
         """Returns how many vertices are to be shaded."""
         job: cython.pointer[Job] = self.job
-        geometry, current, shading, raster, tests, writes, target = draw
+        geometry, current, shading, raster, tests, writes, target = cython.cast(tuple, draw)
         if not job.probe.active:
             job.probe.y = -1
         self.load_state(raster, tests, writes, target)
         self.load_shading(shading)
         settle_job(job)
-        self.load_feeds(geometry.arrays, current)
+        arrays, runs, indices, _, job.geometry.base_instance = cython.cast(tuple, geometry)
+        self.load_feeds(arrays, current)
         job.stop = Stop.NO
         job.geometry.read_past_end = False
-        job.geometry.base_instance = geometry.base_instance
         job.geometry.instance = 0
         index: cython.int
         for index in range(self.threads):
             self.workers[index].work = 0
-        return self.load_geometry(geometry)
+        return self.load_geometry(runs, indices)
 
     @cython.cfunc
     def load_state(self, raster: Any, tests: Any, writes: Any, target: Any) -> None:
@@ -249,11 +267,11 @@ class Executor:
         index: cython.int
         linkage = shading.linkage
         if linkage is not self.linkage:
-            load_links(cython.address(job.links), linkage)
-            machines = self.machines.get(linkage)
-            if machines is None:
+            if linkage not in self.loaded:
                 machines = [(Machine(linkage.vertex), Machine(linkage.fragment)) for _ in range(self.threads)]
-                self.machines[linkage] = machines
+                self.loaded[linkage] = LoadedLinks(linkage), machines
+            links, machines = self.loaded[linkage]
+            job.links = cython.cast(LoadedLinks, links).links
             for index in range(self.threads):
                 vertex_machine, fragment_machine = machines[index]
                 self.workers[index].geometry.vertex_machine = cython.cast(cython.p_void, vertex_machine)
@@ -281,10 +299,9 @@ class Executor:
         load_feed(cython.address(job.geometry.edge_flags), arrays.get("edge flag"), current["edge flag"])
 
     @cython.cfunc
-    def load_geometry(self, geometry: Any) -> cython.int:
+    def load_geometry(self, runs: Any, indices: Any) -> cython.int:
         """Decide which vertices to shade, make room for them, and return how many there are."""
         job: cython.pointer[Job] = self.job
-        runs, indices = geometry.runs, geometry.indices
         start: cython.longlong
         length: cython.longlong
         lowest: cython.longlong = 0xFFFFFFFF
@@ -292,7 +309,8 @@ class Executor:
         index: cython.longlong
         job.geometry.indices = job.geometry.gathered = cython.NULL
         if indices is None:
-            for _, start, length in runs:
+            for run in runs:
+                _, start, length = cython.cast(tuple, run)
                 lowest = min(lowest, start)
                 highest = max(highest, start + length - 1)
         else:
@@ -313,7 +331,8 @@ class Executor:
         export_bytes: cython.size_t = vertices * job.links.export_count * 4
         run_bytes: cython.size_t = job.geometry.run_count * cython.sizeof(VertexRun)
         most_clusters: cython.size_t = job.geometry.run_count
-        for _, _, length in runs:
+        for run in runs:
+            _, _, length = cython.cast(tuple, run)
             most_clusters += length // CLUSTER
         self.reserve(vertex_bytes + export_bytes + run_bytes + most_clusters * cython.sizeof(Cluster))
         job.geometry.vertices = cython.cast(VertexPointer, self.scratch)
@@ -321,7 +340,7 @@ class Executor:
         job.geometry.runs = cython.cast(RunPointer, self.scratch + vertex_bytes + export_bytes)
         job.geometry.clusters = cython.cast(ClusterPointer, self.scratch + vertex_bytes + export_bytes + run_bytes)
         for index in range(job.geometry.run_count):
-            job.geometry.runs[index].mode, start, job.geometry.runs[index].length = runs[index]
+            job.geometry.runs[index].mode, start, job.geometry.runs[index].length = cython.cast(tuple, runs[index])
             job.geometry.runs[index].start = start - lowest if indices is None else start
         form_clusters(job)
         return vertices

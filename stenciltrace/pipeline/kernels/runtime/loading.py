@@ -87,7 +87,7 @@ def load_tests(state: cython.pointer[TestState], tests: Any) -> None:
     face: cython.int
     ref: cython.int
     i: cython.int
-    alpha, stencil, depth_func, depth_write = tests
+    alpha, stencil, depth_func, depth_write = cython.cast(tuple, tests)
     state.alpha_func, state.alpha_ref = alpha or (0, 0)
     state.depth_func = depth_func or 0
     state.depth_write = depth_write
@@ -95,7 +95,7 @@ def load_tests(state: cython.pointer[TestState], tests: Any) -> None:
     state.writes_stencil = False
     for face in range(2 if state.stencil_test else 0):
         side: cython.pointer[StencilState] = state.stencil + face
-        side.func, ref, side.value_mask, side.write_mask, operations = stencil[face]
+        side.func, ref, side.value_mask, side.write_mask, operations = cython.cast(tuple, stencil[face])
         for i in range(BLOCK):
             side.ref[i] = ref
         for i in range(3):
@@ -107,7 +107,7 @@ def load_tests(state: cython.pointer[TestState], tests: Any) -> None:
 def load_writes(state: cython.pointer[WriteState], writes: Any) -> None:
     index: cython.int
     part: cython.int
-    masks, blends, logic_op, state.encode_srgb = writes
+    masks, blends, logic_op, state.encode_srgb = cython.cast(tuple, writes)
     state.masks = masks
     state.logic_op = logic_op or 0
     state.blended_buffers = 0
@@ -186,6 +186,14 @@ def settle_samples(job: cython.pointer[Job]) -> cython.void:
 
 
 @cython.cfunc
+@cython.inline
+@cython.nogil
+def tally_needs_alpha(job: cython.pointer[Job]) -> cython.bint:
+    """It notes the transparent fragments that write stencil."""
+    return job.tests.writes_stencil and not job.knows_alpha
+
+
+@cython.cfunc
 @cython.nogil
 def settle_job(job: cython.pointer[Job]) -> cython.void:
     """Work out what follows from several parts of the state together."""
@@ -244,7 +252,7 @@ def settle_job(job: cython.pointer[Job]) -> cython.void:
         and not job.links.reads_samples
     )
     job.knows_alpha = job.links.alpha_is_fixed and not job.raster.smooths and not job.raster.alpha_to_one
-    if decides_tests or (job.probe.tally and job.tests.writes_stencil and not job.knows_alpha):
+    if decides_tests or (job.probe.tally and tally_needs_alpha(job)):
         job.route = SHADE_FIRST
     else:
         job.route = TESTS_FIRST if writes_color else UNSHADED

@@ -75,7 +75,7 @@ class PrimitiveRunner:
         self.machine.load(cython.cast(cython.p_float, address_of(uniforms)), self.textures)
         executor.load_shading(draw.shading)
         executor.load_feeds(geometry.arrays, draw.current)
-        count: cython.int = executor.load_geometry(geometry)
+        count: cython.int = executor.load_geometry(geometry.runs, geometry.indices)
         job.stop, job.geometry.read_past_end, job.geometry.base_instance = Stop.NO, False, geometry.base_instance
         job.geometry.vertex_uniforms = cython.cast(cython.p_float, address_of(draw.shading.vertex_uniforms))
         for index in range(executor.threads):

@@ -17,7 +17,7 @@ cdef struct Stripe:
 
 # Draws are numbered from 0, and number n is at n % QUEUED_DRAWS.
 cdef struct Queue:
-    QueuedDraw draws[64]
+    QueuedDraw draws[256]
     long long added
     Stripe stripes[48]  # STRIPES_FOR_EACH_THREAD * MAX_THREADS
     int stripe_count, threads

@@ -13,7 +13,7 @@ from cython.cimports.stenciltrace.pipeline.kernels.runtime.records import Queue,
 from stenciltrace.pipeline.kernels.runtime.bands import rasterise_rows
 from stenciltrace.pipeline.kernels.runtime.threads import acquired_soon, await_lock
 
-QUEUED_DRAWS = 64
+QUEUED_DRAWS = 256
 STRIPES_FOR_EACH_THREAD = 3
 LOWEST_STRIPE = 16
 WORK_OF_A_TURN = 400000  # after which a thread looks again for the stripe that is furthest behind
@@ -128,7 +128,7 @@ def serve_queue(argument: cython.p_void) -> cython.void:
         if not take_turn(queue, worker):
             queue.is_waiting[worker.index] = True
             PyThread_release_lock(queue.lock)
-            await_lock(worker.start)
+            PyThread_acquire_lock(worker.start, WAIT_LOCK)  # spinning would slow Python's thread, on a shared core
             lock_queue(queue)
     PyThread_release_lock(queue.lock)
     PyThread_release_lock(worker.done)
