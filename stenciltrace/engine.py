@@ -1,6 +1,7 @@
 """The one replay loop. Every command runs a trace through it, and watches with observers."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 
 from stenciltrace.arrays import np
 from stenciltrace.buffers import Buffers, Dumps
@@ -77,10 +78,13 @@ class Replay:
 
         It may read `calls` ahead, so what must happen just before a call belongs in `before`.
         """
+        return chain.from_iterable(self._whole_replay(calls, before))  # `yield from` would cost a frame for each call
+
+    def _whole_replay(self, calls: Iterable[Call], before: Callable[[Call], None] | None) -> Iterator[Iterator[Call]]:
         session = self._session
         session.lookahead = Lookahead(calls)
         session.final_picture = None
-        yield from carry_out(session, self._command_for, before)
+        yield carry_out(session, self._command_for, before)
         finish(self.gl, is_whole=not isinstance(calls, Excerpt))
 
     def _command_for(self, call: Call) -> Command:

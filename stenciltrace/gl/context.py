@@ -152,6 +152,7 @@ class Context:
         # Set for every vertex, so these keep no account of who set them.
         self.current = dict(INITIAL_ATTRIBUTES)
         self.batch: Batch | None = None  # between Begin and End
+        self.spare_batch: Batch | None = None  # one that is empty again
 
         self.buffer_bindings: dict[int, BufferObject | None] = {}
         self.indexed_buffers: dict[tuple[int, int], tuple[BufferObject, int, int | None]] = {}  # with offset and size

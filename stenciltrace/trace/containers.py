@@ -59,6 +59,7 @@ def _snappy(unpacker: Unpacker) -> Iterator[bytes]:
 
     source = unpacker.source
     source.read(len(SNAPPY_MAGIC))
+    scratch = bytearray()  # fresh memory for each block would cost half as much as unpacking it
     while header := source.read(4):
         length = int.from_bytes(header, "little")
         check_limit("value-size", length, source.place)
@@ -68,8 +69,11 @@ def _snappy(unpacker: Unpacker) -> Iterator[bytes]:
             unpacker.cut_off = True
             block = _whole_part(block)
         try:
-            check_limit("value-size", snappy.decompress_raw_len(block), source.place)
-            yield bytes(snappy.decompress_raw(block))
+            size = snappy.decompress_raw_len(block)
+            check_limit("value-size", size, source.place)
+            if not size <= len(scratch) <= max(size, 2 * MEBIBYTE):
+                scratch = bytearray(size)
+            yield bytes(memoryview(scratch)[: snappy.decompress_raw_into(block, scratch)])
         except DecompressionError:
             raise unpacker.damaged("Snappy") from None
         if unpacker.cut_off:

@@ -42,6 +42,7 @@ class Work:
     _most: cython.double
     _allowance: Allowance
     _call: Any
+    _capture: Any  # the last place that had no line
     _furthest: tuple[Any, ...]
 
     def __init__(self, journal: Any, list_callers: list[Any]) -> None:
@@ -54,7 +55,7 @@ class Work:
         call = self._list_callers[0] if self._list_callers else self._journal.call
         if call is not self._call:
             self._call = call
-            if call is None or call.place.line is None or self._is_new_statement(call.place):
+            if call is None or self._is_new_statement(call.place):
                 self._renew()
         self._allowance.spend(amount)
         return self._allowance
@@ -66,6 +67,9 @@ class Work:
 
     @cython.cfunc
     def _is_new_statement(self, place: Any) -> cython.bint:
+        if place is self._capture or place.line is None:
+            self._capture = place
+            return True
         while place.caller:
             place = place.caller
         position = (place.line or 0, place.column or 0)

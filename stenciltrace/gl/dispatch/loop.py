@@ -185,6 +185,8 @@ def carry_out(
     journal, source, waiting = session.journal, session.lookahead.source, session.lookahead.waiting
     known: dict[str, Any] = session.commands
     count: cython.uint = 0
+    command: Command
+    add_vertex = thread = None  # a vertex that follows another of its thread goes the same way
     while (call := waiting.popleft() if waiting else next(source, None)) is not None:
         if type(call) is not Call and isinstance(call, Exception):
             raise call
@@ -199,8 +201,14 @@ def carry_out(
             command = known.get(_field(call, NAME))
             if command is None:
                 command = known[call.name] = command_for(call)
-            if _field(call, THREAD) == session.thread or admit(session, call):
-                _execute(session.context, command, call)
+            if add_vertex is not None and command.role == POSITION and _field(call, THREAD) is thread:
+                add_vertex(command.as_position(_field(call, ARGS)))
+            else:
+                add_vertex, thread = None, _field(call, THREAD)
+                if thread == session.thread or admit(session, call):
+                    _execute(gl := session.context, command, call)
+                    if command.role == POSITION and gl.recording is None and gl.batch is not None:
+                        add_vertex = gl.batch.add
         except (GLError, NotReplayed) as refusal:
             session.refuse(refusal)
         except StenciltraceError as error:

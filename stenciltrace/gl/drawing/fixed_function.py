@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from stenciltrace.gl.context import Context
-from stenciltrace.gl.drawing.texture_units import enabled_units
 from stenciltrace.gl.state.geometry import MAX_TEXTURE_COORDS
 from stenciltrace.pipeline.program import Program
 from stenciltrace.registry import GL
@@ -17,10 +16,10 @@ def enabled_clip_planes(gl: Context) -> tuple[int, ...]:
     return tuple([number for number, plane in enumerate(gl.clip_planes) if plane.enabled])
 
 
-def fixed_fragment_program(gl: Context) -> Program:
+def fixed_fragment_program(gl: Context, units: tuple[fixed.TextureUnit, ...]) -> Program:
     lighting = gl.lighting
     color_sum = lighting.color_control == GL.SEPARATE_SPECULAR_COLOR if lighting.enabled else gl.fog.color_sum
-    return fixed.fragment_program(fixed.FragmentKey(enabled_units(gl), color_sum, gl.fog.mode if gl.fog.enabled else 0))
+    return fixed.fragment_program(fixed.FragmentKey(units, color_sum, gl.fog.mode if gl.fog.enabled else 0))
 
 
 def fixed_vertex_program(gl: Context, wanted: Collection[str]) -> Program:

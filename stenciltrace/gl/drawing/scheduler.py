@@ -29,6 +29,7 @@ from stenciltrace.registry import GL
 ALWAYS = cython.declare(cython.int, GL.ALWAYS)
 _KEEPS_ALL = (GL.KEEP,) * 3
 _COUNTS_PASSED = Probe(counts_passed=True)
+DRAW_WORK = cython.declare(object, float(work.DRAW))
 BYTES_PER_RUN = cython.declare(cython.int, 100)
 BYTES_PER_JOINED_VERTEX = cython.declare(cython.int, 64)
 _MOST_DOUBLINGS = 6
@@ -152,15 +153,15 @@ class Scheduler:
             return False
         order: _Order = self._task.argument
         assert order.constants is not None
-        arrays: dict[Any, Any] = order.draw.geometry.arrays
         for slot, value in order.constants.items():
-            if current[slot] is not value and slot not in arrays and not _are_same(current[slot], value):
+            now = current[slot]
+            if now is not value and slot not in order.draw.geometry.arrays and not _are_same(now, value):
                 return False
         if not self._backlog.grow(self._task, BYTES_PER_RUN + BYTES_PER_JOINED_VERTEX * vertices):
             return False
         if order.more_allowances is None:
             order.more_allowances = []
-        allowance = self._spend(work.DRAW)
+        allowance = self._spend(DRAW_WORK)
         if allowance is not (order.more_allowances[-1] if order.more_allowances else order.allowance):
             order.more_allowances.append(allowance)
         return True
@@ -227,7 +228,7 @@ class Scheduler:
         order: _Order = _Order.__new__(_Order)
         order.draw, order.queries, order.call = draw, queries, self._journal.call
         order.caller = self._list_callers[0] if self._list_callers else None
-        order.allowance = self._spend(work.DRAW)
+        order.allowance = self._spend(DRAW_WORK)
         return order
 
     @cython.cfunc

@@ -8,13 +8,14 @@ from stenciltrace.gl.drawing.fixed_function import enabled_clip_planes, fixed_fr
 from stenciltrace.gl.drawing.program_data import bound_arb_program
 from stenciltrace.gl.drawing.programs_in_use import Executables, executables_in_use, report_doubts
 from stenciltrace.gl.drawing.stage_program import StageProgram, uniform_table, user_stage
-from stenciltrace.gl.drawing.texture_units import sprite_units
+from stenciltrace.gl.drawing.texture_units import enabled_units, sprite_units
 from stenciltrace.gl.drawing.uniform_table import UniformTable
 from stenciltrace.gl.state.record import Stale
 from stenciltrace.pipeline.draw import Shading, new_record
 from stenciltrace.pipeline.linkage import Linkage, Wiring
 from stenciltrace.pipeline.program import GENERIC_ATTRIBUTES
 from stenciltrace.registry import GL
+from stenciltrace.shader.fixed import TextureUnit
 
 KEPT_LINKAGES = 256
 _ARB_SLOTS = tuple((f"vertex.attrib[{index}]", index) for index in range(GENERIC_ATTRIBUTES))
@@ -24,6 +25,7 @@ class Stages:
     _vertex: StageProgram
     _fragment: StageProgram
     _shading: Shading
+    _enabled_units: tuple[TextureUnit, ...]  # that shaped a fixed-function fragment program
 
     def __init__(self) -> None:
         self._link = lru_cache(KEPT_LINKAGES)(_link)
@@ -35,9 +37,7 @@ class Stages:
     def shading(self, gl: Context, stale: int) -> Shading:
         if stale & self._rebinds:
             # Which textures are complete shapes the fixed-function fragment program, and no other.
-            if stale & Stale.PROGRAMS or (
-                self._fragment.owner is None and fixed_fragment_program(gl) is not self._fragment.program
-            ):
+            if stale & Stale.PROGRAMS or (self._fragment.owner is None and enabled_units(gl) != self._enabled_units):
                 stale |= self._choose(gl)
             self._shading = new_record(
                 Shading,
@@ -57,7 +57,10 @@ class Stages:
     def _choose(self, gl: Context) -> int:
         """Returns what that makes stale."""
         shaders = executables_in_use(gl)
-        fragment = _fragment_stage(gl, shaders)
+        fragment = _user_fragment_stage(gl, shaders)
+        if fragment is None:
+            self._enabled_units = enabled_units(gl)
+            fragment = StageProgram(fixed_fragment_program(gl, self._enabled_units))
         vertex = _vertex_stage(gl, shaders, fragment.program.inputs)
         linkage, self._vertex_table, self._fragment_table = self._link(vertex, fragment, _wiring(gl, vertex))
         self._vertex, self._vertex_units = vertex, vertex.units()
@@ -74,13 +77,13 @@ class Stages:
         return Stale.ALL
 
 
-def _fragment_stage(gl: Context, shaders: Executables) -> StageProgram:
+def _user_fragment_stage(gl: Context, shaders: Executables) -> StageProgram | None:
     if shaders.fragment and shaders.fragment.fragment:
         return user_stage(shaders.fragment.fragment, shaders.fragment)
     if gl.programs.arb_fragment_enabled:
         arb = bound_arb_program(gl, GL.FRAGMENT_PROGRAM_ARB)
         return StageProgram(arb.program(), arb)
-    return StageProgram(fixed_fragment_program(gl))
+    return None
 
 
 def _vertex_stage(gl: Context, shaders: Executables, wanted: Collection[str]) -> StageProgram:

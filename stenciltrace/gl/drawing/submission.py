@@ -29,7 +29,7 @@ WRITES = cython.declare(cython.int, Stale.WRITES | Stale.TARGET)
 SHADING = cython.declare(cython.int, Stale.ALL & ~(Stale.RASTER | Stale.TESTS | Stale.WRITES))
 
 RENDER = cython.declare(object, GL.RENDER)
-MOST_JOINED_VERTICES = cython.declare(cython.int, 1024)
+MOST_JOINED_VERTICES = cython.declare(object, 1024)
 
 
 @cython.final
@@ -95,15 +95,14 @@ class PipelineSubmitter:
 
     def draw_batch(self, gl: Context, batch: Any) -> None:
         """Old programs give each quad a Begin and an End. In one state, and unwatched, they are drawn as one."""
-        is_plain: cython.bint = len(batch.origins) == 1 and not batch.earlier_uniforms
         follows: cython.bint = self._last_batch is not None and not _stale_parts(gl)
-        if is_plain and follows and self._joins_last(gl, batch):
+        if follows and self._joins_last(gl, batch):
             return
         batch.end()
         draw = self.prepare(gl, batch.geometry(gl.current))
         if gl.program and gl.lighting.color_material and "gl_Color" in draw.geometry.arrays:
             note_open_material(gl, draw.shading)
-        if is_plain and self._stages.are_fixed and self._only_makes_pixels(gl):
+        if not batch.earlier_uniforms and self._stages.are_fixed and self._only_makes_pixels(gl):
             self._session.draws += 1
             self._scheduler.draw(draw, (), follows)
             self._last_batch = batch
@@ -112,13 +111,14 @@ class PipelineSubmitter:
 
     @cython.cfunc
     def _joins_last(self, gl: Context, batch: Any) -> cython.bint:
-        last, current = self._last_batch, gl.current
-        vertices: cython.Py_ssize_t = len(batch)
-        if len(last) + vertices > MOST_JOINED_VERTICES or not last.has_columns_of(batch):
+        """Of what makes a draw more than its pixels, only a query can have begun without making the state stale."""
+        queries, current = gl.queries, gl.current
+        if queries.counts_samples or queries.counts_primitives or queries.discards:
             return False
-        if not (self._only_makes_pixels(gl) and self._scheduler.join(current, vertices)):
+        if not (self._last_batch.can_absorb(batch, MOST_JOINED_VERTICES) and self._scheduler.join(current, len(batch))):
             return False
-        last.absorb(batch, current)
+        self._last_batch.absorb(batch, current)
+        gl.spare_batch = batch
         self._session.draws += 1
         return True
 

@@ -1,6 +1,7 @@
 """What is bound to the texture units, and what a draw needs to know of it."""
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ from stenciltrace.gl.base.errors import invalid_value
 from stenciltrace.gl.context import Context
 from stenciltrace.gl.state.geometry import MAX_TEXTURE_UNITS
 from stenciltrace.gl.state.images import TARGET_FIELDS, TextureBindings, TextureEnvironment
-from stenciltrace.pipeline.draw import Vector
+from stenciltrace.pipeline.draw import Vector, new_record
 from stenciltrace.pipeline.program import Sampler
 from stenciltrace.registry import GL
 from stenciltrace.shader.fixed import Combiner, TextureUnit
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 _INCOMPLETE = SimpleNamespace(address=0, keys=())
 _CUBES = (GL.TEXTURE_CUBE_MAP, GL.TEXTURE_CUBE_MAP_ARRAY)
 _BY_PRECEDENCE = (GL.TEXTURE_CUBE_MAP, GL.TEXTURE_3D, GL.TEXTURE_RECTANGLE, GL.TEXTURE_2D, GL.TEXTURE_1D)
+_UNUSED_COMBINER = Combiner()
 
 
 def texture_on(gl: Context, unit: int, target: int) -> "Texture | None":
@@ -67,13 +69,12 @@ def _sampled(gl: Context, unit: int, target: int, may_compare: bool = True) -> "
 
 
 def _unit_key(unit: int, target: int, sampled: "Sampled", state: TextureEnvironment) -> TextureUnit:
-    key = TextureUnit(unit, target, sampled.base_format, state.mode, shadow=sampled.shadow, needs_lod=sampled.needs_lod)
-    if state.mode != GL.COMBINE:
-        return key
-    return key._replace(
-        rgb=Combiner(state.function_rgb, state.sources_rgb, state.operands_rgb, state.scale_rgb),
-        alpha=Combiner(state.function_alpha, state.sources_alpha, state.operands_alpha, state.scale_alpha),
-    )
+    _, base_format, shadow, needs_lod = sampled
+    rgb = alpha = _UNUSED_COMBINER
+    if state.mode == GL.COMBINE:
+        rgb = Combiner(state.function_rgb, state.sources_rgb, state.operands_rgb, state.scale_rgb)
+        alpha = Combiner(state.function_alpha, state.sources_alpha, state.operands_alpha, state.scale_alpha)
+    return new_record(TextureUnit, (unit, target, base_format, state.mode, rgb, alpha, shadow, needs_lod, True, False))
 
 
 def enabled_units(gl: Context) -> tuple[TextureUnit, ...]:
@@ -81,8 +82,9 @@ def enabled_units(gl: Context) -> tuple[TextureUnit, ...]:
     keys = []
     for unit, state in enumerate(gl.texture_environments):
         if state.two_d or state.one_d or state.rectangle or state.three_d or state.cube_map:
-            for target in _BY_PRECEDENCE:
-                if getattr(state, TARGET_FIELDS[target]) and (sampled := _sampled(gl, unit, target)):
+            switches = (state.cube_map, state.three_d, state.rectangle, state.two_d, state.one_d)
+            for target in compress(_BY_PRECEDENCE, switches):
+                if sampled := _sampled(gl, unit, target):
                     keys.append(_unit_key(unit, target, sampled, state))
                     break
     return tuple(keys)

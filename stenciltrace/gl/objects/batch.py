@@ -169,21 +169,32 @@ class Batch:
         geometry: Geometry = new_record(Geometry, (arrays, self._runs, None, 1, 0))
         return geometry
 
-    def has_columns_of(self, other: Batch) -> bool:
-        return not (self._columns or other._columns) or self._columns.keys() == other._columns.keys()
+    def can_absorb(self, later: Batch, most_vertices: cython.Py_ssize_t) -> bool:
+        if len(later.origins) > 1 or later.earlier_uniforms:
+            return False
+        if self._positions.length + later._positions.length > most_vertices:
+            return False
+        return not (self._columns or later._columns) or self._columns.keys() == later._columns.keys()
 
     def absorb(self, later: Batch, current: dict[Slot, Vector]) -> None:
-        """Adds the one run of a batch with the same columns to this one, and so to the geometry that this one gave."""
+        """Moves the one run of a later batch to this one, and so to the geometry that this one gave."""
         self._runs.append(new_record(Run, (later._mode, self._positions.length, later._positions.length)))
         self._positions.append(later._positions, 0)
         column: Column
         for slot, column in self._columns.items():
             column.append(later.settle(slot, current), 0)
+        later._positions.length = 0
+        later._columns.clear()
+        later.origins.pop()
 
 
 def begin_batch(gl: Any, mode: Any, positions: tuple[Vector, ...] = ()) -> None:
-    batch: Batch = Batch.__new__(Batch)
-    batch.empty()
+    batch: Batch | None = gl.spare_batch
+    if batch is None:
+        batch = Batch.__new__(Batch)
+        batch.empty()
+    else:
+        gl.spare_batch = None
     batch.begin(mode, gl.journal.call)
     for position in positions:
         batch.add(position)

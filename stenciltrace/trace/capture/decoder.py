@@ -30,6 +30,9 @@ DOUBLE = cython.declare(cython.int, tags.DOUBLE)
 POSITIVE = cython.declare(cython.int, tags.POSITIVE)
 NEGATIVE = cython.declare(cython.int, tags.NEGATIVE)
 ENUM = cython.declare(cython.int, tags.ENUM)
+POINTER = cython.declare(cython.int, tags.POINTER)
+NULL_POINTER = cython.declare(cython.int, tags.NULL)
+BLOB = cython.declare(cython.int, tags.BLOB)
 ARRAY = cython.declare(cython.int, tags.ARRAY)
 
 # No real capture comes near these, so one that passes them is damaged.
@@ -298,21 +301,22 @@ class Decoder:
             return self._double()
         if kind == ARRAY and depth < self._nesting_limit:
             return self._array(depth + 1)
-        return self._rare_value(kind, depth)
+        if kind == POINTER:
+            return Pointer(self._unsigned())
+        if kind == NULL_POINTER:
+            return None
+        return self._bytes() if kind == BLOB else self._rare_value(kind, depth)
 
     @cython.cfunc
     def _array(self, depth: cython.int) -> Any:
+        count: cython.Py_ssize_t = self._count(VALUE_COST)
+        if count == 3:  # most often a vertex
+            return [self._value(depth), self._value(depth), self._value(depth)]
         _index: cython.Py_ssize_t
-        return [self._value(depth) for _index in range(self._count(VALUE_COST))]
+        return [self._value(depth) for _index in range(count)]
 
     @cython.cfunc
     def _rare_value(self, kind: object, depth: cython.int) -> Any:
-        if kind == tags.POINTER:
-            return Pointer(self._unsigned())
-        if kind == tags.NULL:
-            return None
-        if kind == tags.BLOB:
-            return self._bytes()
         if kind == tags.BITMASK:
             return self._bitmask()
         if kind == tags.STRING:

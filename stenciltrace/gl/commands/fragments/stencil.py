@@ -1,13 +1,12 @@
 """The stencil test's state (OpenGL 2.1, section 4.1.5), with EXT_stencil_two_side and ATI_separate_stencil."""
 
-from collections.abc import Iterable
 from typing import Annotated, TypeAlias
 
 from stenciltrace.gl.base.enums import OneOf
 from stenciltrace.gl.context import Context
 from stenciltrace.gl.dispatch.arguments import Compare, Faces, UInt
 from stenciltrace.gl.dispatch.declarations import command
-from stenciltrace.gl.state.fragment import StencilSide
+from stenciltrace.registry import GL
 
 Operation: TypeAlias = Annotated[
     int, OneOf("a stencil operation", "KEEP ZERO REPLACE INCR DECR INVERT INCR_WRAP DECR_WRAP")
@@ -15,40 +14,34 @@ Operation: TypeAlias = Annotated[
 OneFace: TypeAlias = Annotated[int, OneOf("a single face", "FRONT BACK")]
 
 
-def _set_function(sides: Iterable[StencilSide], func: int, ref: int, mask: int) -> None:
-    for side in sides:
-        side.func, side.ref, side.value_mask = func, ref, mask
-
-
-def _set_operations(sides: Iterable[StencilSide], sfail: int, dpfail: int, dppass: int) -> None:
-    for side in sides:
-        side.fail, side.depth_fail, side.depth_pass = sfail, dpfail, dppass
-
-
 @command("StencilFunc")
 def stencil_func(gl: Context, func: Compare, ref: int, mask: UInt) -> None:
-    _set_function(gl.stencil.active_sides(), func, ref, mask)
+    for side in gl.stencil.active_sides():
+        side.func, side.ref, side.value_mask = func, ref, mask
 
 
 @command("StencilFuncSeparate")
 def stencil_func_separate(gl: Context, face: Faces, func: Compare, ref: int, mask: UInt) -> None:
-    _set_function(gl.stencil.sides(face), func, ref, mask)
+    for side in gl.stencil.sides(face):
+        side.func, side.ref, side.value_mask = func, ref, mask
 
 
 @command("StencilFuncSeparateATI")
 def stencil_func_separate_ati(gl: Context, front_func: Compare, back_func: Compare, ref: int, mask: UInt) -> None:
-    _set_function([gl.stencil.front], front_func, ref, mask)
-    _set_function([gl.stencil.back], back_func, ref, mask)
+    stencil_func_separate(gl, GL.FRONT, front_func, ref, mask)
+    stencil_func_separate(gl, GL.BACK, back_func, ref, mask)
 
 
 @command("StencilOp")
 def stencil_op(gl: Context, sfail: Operation, dpfail: Operation, dppass: Operation) -> None:
-    _set_operations(gl.stencil.active_sides(), sfail, dpfail, dppass)
+    for side in gl.stencil.active_sides():
+        side.fail, side.depth_fail, side.depth_pass = sfail, dpfail, dppass
 
 
 @command("StencilOpSeparate")
 def stencil_op_separate(gl: Context, face: Faces, sfail: Operation, dpfail: Operation, dppass: Operation) -> None:
-    _set_operations(gl.stencil.sides(face), sfail, dpfail, dppass)
+    for side in gl.stencil.sides(face):
+        side.fail, side.depth_fail, side.depth_pass = sfail, dpfail, dppass
 
 
 @command("StencilMask")

@@ -29,16 +29,23 @@ class BoundTexture:
     state: TextureState
     view = cython.declare(object, visibility="readonly")
     keys = cython.declare(tuple, visibility="readonly")  # of its planes, for the backlog
-    address = cython.declare(cython.size_t, visibility="readonly")
+    filtering: Any  # until it is loaded
 
     def __init__(self, view: Any, filtering: Any) -> None:
-        self.view = view
-        self.keys = tuple([key for image in view.levels for key in image.planes[view.plane].keys])
-        self.address = cython.cast(cython.size_t, cython.address(self.state))
-        load_levels(cython.address(self.state), view)
-        load_texel_kind(cython.address(self.state), view, filtering)
-        load_filters(cython.address(self.state), filtering)
-        load_border(cython.address(self.state), filtering)
+        self.view, self.filtering = view, filtering
+        name = view.plane
+        self.keys = tuple([key for image in view.levels for key in image.planes[name].keys])
+
+    @property
+    def address(self) -> int:
+        """Only now do its planes take memory."""
+        if self.filtering is not None:
+            load_levels(cython.address(self.state), self.view)
+            load_texel_kind(cython.address(self.state), self.view, self.filtering)
+            load_filters(cython.address(self.state), self.filtering)
+            load_border(cython.address(self.state), self.filtering)
+            self.filtering = None
+        return int(cython.cast(cython.size_t, cython.address(self.state)))
 
 
 @cython.cfunc
