@@ -9,6 +9,7 @@ from stenciltrace.errors import LimitError
 from stenciltrace.messages import Place
 
 MEBIBYTE = 1 << 20
+WORK_OF_A_DRAW = 20_000  # at least, in the units of the `work` limit
 
 
 class Limit(NamedTuple):
@@ -20,12 +21,12 @@ class Limit(NamedTuple):
 LIMITS = {
     "image-size": Limit(16384, "pixels along one side of a framebuffer or texture", ceiling=16384),
     "memory": Limit(2048 * MEBIBYTE, "bytes of framebuffers, textures, buffer objects and other storage"),
-    "objects": Limit(200_000, "textures, shaders, display lists and other objects at one time"),
+    "objects": Limit(150_000, "textures, shaders, display lists and other objects at one time"),
     "vertices": Limit(50_000_000, "vertices in one draw", ceiling=500_000_000),
     "list-expansion": Limit(2_000_000, "commands run by one call of a display list"),
-    "work": Limit(4_000_000_000, "pixels' worth of drawing by one statement or call", ceiling=2**62),
+    "work": Limit(10_000_000_000, "pixels' worth of drawing by one statement or call", ceiling=2**62),
     "nesting": Limit(64, "levels of brackets, blocks, procedure calls or macros", ceiling=64),
-    "expansion": Limit(1_000_000, "calls made by procedures, loops and YAML aliases"),
+    "expansion": Limit(5_000_000, "calls made by procedures, loops and YAML aliases"),
     "number-bits": Limit(128, "bits in an integer", ceiling=128),
     "value-size": Limit(512 * MEBIBYTE, "bytes in one string, array, blob or decompressed chunk"),
     "compression-ratio": Limit(2000, "bytes unpacked for each byte of a compressed file"),

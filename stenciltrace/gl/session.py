@@ -87,7 +87,7 @@ class Session(Generic[AnyContext]):
 
     def end_frame(self) -> None:
         self.framebuffer_names.drop_deleted(self.frames)
-        self.frames += 1
+        self.frames = self.backlog.frame = self.frames + 1
         self.journal.stale |= Stale.TARGET  # so that the next draw notes its frame
 
     def show(self, picture: NamedFramebuffer) -> None:

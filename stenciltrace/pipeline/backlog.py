@@ -14,6 +14,9 @@ Keys: TypeAlias = tuple[int, ...]
 
 TASK_BYTES = 1000  # roughly, for a draw with its records and its call
 FEWEST_TO_PRUNE = 1024
+FEWEST_BYTES_TO_PRUNE = 16 << 20
+# Work that adds to a buffer and has outlived so many frames is unlikely to die, so only a little of it is kept.
+OLD_AGE, MOST_OLD_BYTES = 8, 4 << 20
 # A search goes through every task. Past so many searches for each, it is cheaper to do them all.
 SEARCHES_FOR_EACH_TASK = 64
 
@@ -35,6 +38,7 @@ class Task:
     writes = cython.declare(tuple, visibility="readonly")
     overwrites = cython.declare(tuple, visibility="readonly")  # those whose earlier values no longer matter
     size = cython.declare(cython.longlong, visibility="readonly")  # the bytes that it alone keeps
+    frame: cython.longlong
     # For a task by which more may be overwritten than is plain to see. It is given the argument and the later tasks,
     # last first, and answers with more keys, or with None if it cannot tell yet.
     find_overwrites = cython.declare(object, visibility="public")
@@ -80,6 +84,7 @@ class Backlog:
     on_search = cython.declare(object, visibility="public")  # called after each, when tasks may have gone
     # While other threads may still be drawing, what waits for them. A task that hands them a draw sets it.
     finish_drawing = cython.declare(object, visibility="public")
+    frame = cython.declare(cython.longlong, visibility="public")
     _read: set[int]
     _written: set[int]
     _is_running: cython.bint
@@ -109,13 +114,27 @@ class Backlog:
         """Without `skips` too, it waits until the next task or access, so that it may yet grow."""
         if not self.skips:
             self.finish()
+        task.frame = self.frame
         self.tasks.append(task)
         self._note(task)
         self._searches_left += SEARCHES_FOR_EACH_TASK
         if self.skips and (len(self.tasks) >= self._tasks_to_prune or self._bytes_kept() >= self._bytes_to_prune):
-            self._search((), ())
-            if self._bytes_kept() > self._most_bytes // 2:
-                self.finish()
+            self._prune()
+
+    @cython.cfunc
+    def _prune(self) -> None:
+        self._search((), ())
+        old_bytes: cython.longlong = 0
+        old_writes: set[int] = set()
+        task: Task
+        for task in self.tasks:
+            if task.frame + OLD_AGE <= self.frame and task.overwrites != task.writes:
+                old_bytes += task.size
+                _put(old_writes, task.writes)
+        if old_bytes > MOST_OLD_BYTES:
+            self._search((), old_writes)
+        if self._bytes_kept() > self._most_bytes // 2:
+            self.finish()
 
     def grow(self, task: Task, size: cython.longlong) -> bool:
         """Whether the task is still waiting, and is the last, so that it may take on more work and keep more bytes."""
@@ -190,9 +209,9 @@ class Backlog:
         for task in tasks:
             self._note(task)
         self._tasks_to_prune = max(2 * len(tasks), FEWEST_TO_PRUNE)
-        self._bytes_to_prune = self._most_bytes
         if not tasks:
             self._allocated_before, self._searches_left = self._allocated(), 0
+        self._bytes_to_prune = min(max(2 * self._bytes_kept(), FEWEST_BYTES_TO_PRUNE), self._most_bytes)
 
     @cython.cfunc
     def _search(self, reads: Iterable[int], writes: Iterable[int]) -> None:

@@ -5,7 +5,7 @@ import pytest
 from stenciltrace.engine import Replay, Settings
 from stenciltrace.errors import LimitError
 from stenciltrace.limits import changed_limits
-from stenciltrace.pipeline.backlog import FEWEST_TO_PRUNE
+from stenciltrace.pipeline import backlog
 from stenciltrace.pipeline.renderer import Renderer
 from stenciltrace.trace.reader import read_text
 
@@ -100,7 +100,7 @@ def test_the_backlog_is_bounded(frame):
     with changed_limits({"memory": 16 << 20}):
         replay = Replay()
         calls = read_text(f"{START} repeat 5000 {{ {frame} }}")
-        assert max(len(replay.gl.session.backlog.tasks) for _ in replay.steps(calls)) <= 2 * FEWEST_TO_PRUNE + 50
+        assert max(len(replay.gl.session.backlog.tasks) for _ in replay.steps(calls)) <= 2 * backlog.FEWEST_TO_PRUNE + 50
 
 
 def test_a_doubt_names_its_own_draw_unless_that_is_dead():
@@ -115,3 +115,14 @@ def test_a_limit_names_its_own_draw():
     with changed_limits({"work": 200_000}), pytest.raises(LimitError) as refusal:
         replayed(STREAMED + "glDrawArraysInstanced(GL_TRIANGLES, 0, 3, 999)\nglFlush()")
     assert refusal.value.message.place.source.startswith("glDrawArraysInstanced")
+
+
+@pytest.mark.parametrize(("clear", "expected"), [("", 1200), (CLEAR, 10)])
+def test_draws_that_outlive_their_frames_do_not_pile_up(clear, expected, drawn, monkeypatch):
+    monkeypatch.setattr(backlog, "FEWEST_TO_PRUNE", 32)
+    monkeypatch.setattr(backlog, "MOST_OLD_BYTES", 20 * backlog.TASK_BYTES)
+    replay, frame = Replay(), f"{clear} repeat 10 {{ {SMALL} glTranslatef(0, 0, -0.0001) }} SwapBuffers()"
+    waiting = [len(replay.gl.session.backlog.tasks) for _ in replay.steps(read_text(f"{START} repeat 120 {{ {frame} }}"))]
+    replay.dumps()
+    assert max(waiting) <= 2 * (10 * backlog.OLD_AGE + 20)
+    assert len(drawn) == expected

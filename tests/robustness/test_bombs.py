@@ -2,8 +2,11 @@
 
 import pytest
 
-from stenciltrace.gl.base import budget
-from stenciltrace.trace.script import loops
+from stenciltrace.errors import LimitError
+from stenciltrace.gl.base import budget, work
+from stenciltrace.limits import changed_limits, limit
+from stenciltrace.trace.reader import read_text
+from stenciltrace.trace.script import forecast, loops
 
 from support.cli import stenciltrace
 
@@ -88,3 +91,39 @@ def test_a_loop_with_no_end_in_sight_is_refused_sooner_than_one_that_counts(monk
     monkeypatch.setattr(loops, "_USUAL_STEPS", 10)
     assert replay("for (i = 0; i < 1000; i++) glFlush();", "--limit=expansion=9000").code == 0
     assert_refused(replay("for (i = 0; i != 1000; i++) glFlush();", "--limit=expansion=9000"), "expansion")
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("n = 900; for (i = 0; i < n; i++) for (j = n * 9; j > 0; j--) glFlush();", "expansion"),
+        ("for (i = 0; i < 4000000; i += 2) { if (i > -1) { glFlush(); glFlush(); } }", "expansion"),
+        ("repeat 600000 { glRectf(0, 0, 0, 0) }", "work"),
+    ],
+)
+def test_a_loop_is_refused_once_its_turns_so_far_show_that_it_will_pass_a_limit(text, name, monkeypatch):
+    monkeypatch.setattr(forecast, "STEPS_BEFORE_FORECASTING", 100)
+    calls = []
+    with pytest.raises(LimitError, match=f"over the {name} limit"):
+        calls.extend(read_text(text))
+    assert len(calls) < 20_000
+
+
+@pytest.mark.parametrize(
+    ("text", "calls"),
+    [
+        ("repeat 5000 { if (x > 0) { x = 0; repeat 2000 { glFlush() } } }", 2000),
+        ("n = 1e9; for (i = 0; i < n; i++) { glFlush(); if (i == 999) n = 0; }", 1000),
+        ("repeat 1e9 { glRectf(0, 0, 0, 0); if (++x > 1000) break; }", 1000),
+        ("glNewList(1, GL_COMPILE); repeat 1000 { glRectf(0, 0, 0, 0) }", 1001),
+    ],
+)
+def test_a_loop_that_gets_cheaper_or_may_end_early_is_not_refused(text, calls, monkeypatch):
+    monkeypatch.setattr(forecast, "STEPS_BEFORE_FORECASTING", 100)
+    with changed_limits({"work": 1_000_000}):
+        assert len(list(read_text("x = 1; " + text))) == calls
+
+
+def test_no_default_limit_is_lower_than_in_the_first_release():
+    assert limit("expansion") >= 5_000_000
+    assert limit("work") // work.DRAW >= 10_000_000_000 // 20_000

@@ -9,14 +9,15 @@ from typing import Any
 
 import cython
 
-from stenciltrace.limits import exceeded, limit
+from stenciltrace.limits import WORK_OF_A_DRAW, exceeded, limit
 
-DRAW = 60_000
+DRAW = WORK_OF_A_DRAW
 LISTED_COMMAND = 3_000
 MADE_VERTEX = 2_000  # one that Python works out, for a shape or an evaluator
 CLEARED_PIXEL = 2
 COPIED_PIXEL = 40
 PARSED_CHARACTER = 3_000
+LINK = 500_000
 LINKED_INSTRUCTION = 20_000
 
 

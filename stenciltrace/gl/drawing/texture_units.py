@@ -1,6 +1,7 @@
 """What is bound to the texture units, and what a draw needs to know of it."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import compress
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -38,10 +39,15 @@ def unit_bindings(gl: Context, unit: int) -> TextureBindings:
     return gl.texture_bindings[unit]
 
 
-def new_texture(gl: Context, name: int, target: int) -> "Texture":
+@cache
+def _texture_class() -> type["Texture"]:
     from stenciltrace.gl.objects.textures import Texture  # many traces have none
 
-    return Texture(name, target, GL.RED if gl.profile == "core" else GL.LUMINANCE)
+    return Texture
+
+
+def new_texture(gl: Context, name: int, target: int) -> "Texture":
+    return _texture_class()(name, target, GL.RED if gl.profile == "core" else GL.LUMINANCE)
 
 
 def active_texture_of(gl: Context, target: int) -> "Texture":

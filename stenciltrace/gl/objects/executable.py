@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any, NamedTuple
 
 from stenciltrace.gl.base.budget import Budget, DataStore
-from stenciltrace.gl.base.work import LINKED_INSTRUCTION
+from stenciltrace.gl.base.work import LINK, LINKED_INSTRUCTION
 from stenciltrace.gl.objects.block_bindings import BlockBindings
 from stenciltrace.gl.objects.block_packing import Packing, packing_of
 from stenciltrace.gl.objects.reflection import Reflection
@@ -60,7 +60,7 @@ class Executable:
         self.linked, self.stages, self.settings = linked, linked.stages, settings
         self._reflection = reflection
         size = sum(stage.code.spent for stage in self.stages.values())
-        budget.work.spend(size * LINKED_INSTRUCTION)
+        budget.work.spend(LINK + size * LINKED_INSTRUCTION)
         budget.charge(self, size * _BYTES_PER_INSTRUCTION)
         self.doubts = {name: doubts_about(stage) for name, stage in self.stages.items()}
         vertex, geometry = self.stages.get("vertex"), self.stages.get("geometry")

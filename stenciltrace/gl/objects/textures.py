@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 CUBE_FACES = 6
 _KEPT_FILTERINGS = 8
+_AT_FIRST = Filtering()
 _RANGES = {"snorm": (-1.0, 1.0), "float": (-inf, inf)}
 _UNFILTERED = (GL.TEXTURE_BUFFER, GL.TEXTURE_2D_MULTISAMPLE, GL.TEXTURE_2D_MULTISAMPLE_ARRAY)
 WITHOUT_MIPMAPS = (GL.TEXTURE_RECTANGLE, *_UNFILTERED)
@@ -59,7 +60,7 @@ class Texture:
         self.immutable_levels = 0
         self.buffer_texels: BufferTexels | None = None
         self.parameters = Parameters(depth_mode=depth_mode)
-        self.filtering = Filtering()
+        self.filtering = _AT_FIRST
         if target == GL.TEXTURE_RECTANGLE:
             self.filtering = Filtering(GL.LINEAR, GL.LINEAR, GL.CLAMP_TO_EDGE, GL.CLAMP_TO_EDGE, GL.CLAMP_TO_EDGE)
         self._sampled: dict[Filtering, Sampled | None] = {}

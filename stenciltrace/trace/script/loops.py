@@ -7,6 +7,7 @@ from stenciltrace.errors import TraceError
 from stenciltrace.trace.script import tree
 from stenciltrace.trace.script.data import Unknown, describe
 from stenciltrace.trace.script.expressions import operate
+from stenciltrace.trace.script.forecast import forecasting
 from stenciltrace.trace.script.methods import COUNTING
 from stenciltrace.trace.script.rounds import Rounds
 from stenciltrace.trace.script.run import Run, Running, Statements
@@ -16,7 +17,8 @@ from stenciltrace.trace.script.tree import Node
 from stenciltrace.trace.script.variables import store
 
 # A loop that has gone on this long with no end in sight is probably endless, so it reaches the limit sooner.
-_USUAL_STEPS, _LATE_PRICE = 400_000, 10
+_USUAL_STEPS, _LATE_PRICE = 400_000, 20
+_TOWARDS = {"+": ("<", "<="), "-": (">", ">=")}
 _LONGEST_PASTED_LOOP = 100_000
 _IDLE_PASTED_STEPS = 5000  # after which a pasted loop that calls no GL is left, and what it computes is unknown
 
@@ -27,8 +29,7 @@ def _repeat(run: Run, node: tree.Repeat) -> Running:
         count = _once(run, count, node)
     if not isinstance(count, int | float) or count < 0 or count % 1:
         raise TraceError(f"`repeat` takes a whole number of times, not {describe(count)}")
-    _foresee(run, int(count), node.body)
-    return _iterate(run, range(int(count)), node, node.counter)
+    return _iterate(run, _foreseen(run, range(int(count)), int(count), node.body), node, node.counter)
 
 
 def _each(run: Run, node: tree.Each) -> Running:
@@ -39,8 +40,7 @@ def _each(run: Run, node: tree.Each) -> Running:
         items = [Unknown(tree.last_name(node.target) or items.name, node.place)] * _once(run, items, node)
     if not isinstance(items, list):
         raise TraceError(f"a loop cannot go through {describe(items)}")
-    _foresee(run, len(items), node.body)
-    return _iterate(run, items[:], node, node.target)
+    return _iterate(run, _foreseen(run, items[:], len(items), node.body), node, node.target)
 
 
 def _is_filled_elsewhere(run: Run, loop: Node) -> bool:
@@ -61,9 +61,12 @@ def _once(run: Run, unknown: Unknown, loop: Node, outcome: str = "runs once") ->
     return 1
 
 
-def _foresee(run: Run, count: int, body: Node) -> None:
-    if not run.forgiving or run.survey.work(body):
-        run.transcript.foresee(run.survey.loop_cost(count, body))
+def _foreseen(run: Run, turns: Iterable[Any], count: int, body: Node) -> Iterable[Any]:
+    """Refuses so many turns at once if their statements alone are too many, and else as soon as that shows."""
+    if run.forgiving and not run.survey.work(body):
+        return turns
+    run.transcript.foresee(run.survey.loop_cost(count, body))
+    return turns if run.survey.facts(body).jumps else forecasting(run.transcript, turns, count)
 
 
 def _iterate(
@@ -100,8 +103,8 @@ def _forget_results(run: Run, loop: Node) -> None:
 
 
 def _loop(run: Run, node: tree.Loop) -> Running:
-    turns = _turns(run, node)
-    return _iterate(run, turns if _foresee_counting(run, node) else _priced(run, turns, node), node)
+    turns, count = _turns(run, node), _turns_to_come(run, node)
+    return _iterate(run, _foreseen(run, turns, count, node.body) if count else _priced(run, turns, node), node)
 
 
 def _priced(run: Run, turns: Iterable[None], loop: Node) -> Iterator[None]:
@@ -126,7 +129,11 @@ def _turns(run: Run, node: tree.Loop) -> Iterator[None]:
             yield
         return
     yield
-    while (holds := _test(run, node.condition)) is True and not _waits_for_user(run, node, run.guesses != guesses):
+    facts = run.survey.facts
+    advances = node.step and node.condition and not facts(node.step).assigned.isdisjoint(facts(node.condition).names)
+    while (holds := _test(run, node.condition)) is True:
+        if not advances and _waits_for_user(run, node, run.guesses != guesses):
+            break
         yield
     if holds is False:
         return
@@ -171,18 +178,25 @@ def _waits_for_user(run: Run, loop: tree.Loop, has_guessed: bool) -> bool:
     return all(tested.names.isdisjoint(facts.assigned) for facts in run.survey.reach(loop))
 
 
-def _foresee_counting(run: Run, loop: tree.Loop) -> bool:
-    """Refuse `for (i = 0; i < 1e12; i++)` at once. Says whether the loop is of that kind."""
-    match loop.condition, loop.step:
-        case (
-            tree.Binary(operator="<" | "<=", left=tree.Name() as counter, right=tree.Constant() | tree.Name() as bound),
-            tree.Step(operator="+"),
-        ) if counter.name not in run.survey.facts(loop.body).assigned:
-            left = operate(run, "-", run.evaluate(bound), run.evaluate(counter), loop.place)
-            if isinstance(left, int | float) and left > 0:
-                _foresee(run, int(min(left, 1 << 64)), loop.body)
-                return True
-    return False
+def _turns_to_come(run: Run, loop: tree.Loop) -> int:
+    """Of a loop such as `for (i = 0; i < 1e12; i++)`; 0 for any other kind."""
+    match loop.step:
+        case tree.Step(operator="+" | "-" as sign, target=tree.Name(name=stepped)):
+            stride: float = 1
+        case tree.Assign(operator="+" | "-" as sign, target=tree.Name(name=stepped), value=tree.Constant(value=by)):
+            stride = by if isinstance(by, int | float) else 0
+        case _:
+            return 0
+    match loop.condition:
+        case tree.Binary(left=tree.Name() as counter, right=tree.Constant() | tree.Name() as bound) as test if (
+            test.operator in _TOWARDS[sign] and counter.name == stepped and stride >= 1
+        ):
+            if not run.survey.facts(loop.body).assigned.isdisjoint((stepped, tree.last_name(bound))):
+                return 0
+            ends = (bound, counter) if sign == "+" else (counter, bound)
+            way = operate(run, "-", run.evaluate(ends[0]), run.evaluate(ends[1]), loop.place)
+            return max(int(min(way, 1 << 64) / stride), 1) if isinstance(way, int | float) and way > 0 else 0
+    return 0
 
 
 STATEMENTS: Statements = {tree.Repeat: _repeat, tree.Each: _each, tree.Loop: _loop}

@@ -15,6 +15,7 @@ RECORD_HINT = "to check the real thing, run it under `stenciltrace record -o run
 AS_WRITTEN, ASSUMED = Record(), Record(fake=True)
 # In a program these go among the calls, for `source/` to take out again once it has seen them all.
 REMARK, ROUND = "(remark)", "(round)"
+_DRAWS = ("draw", "glRect", "glDrawArrays", "glDrawElements", "glDrawRangeElements")
 # Long work that makes no call is probably endless, so it reaches the limit sooner.
 _USUAL_IDLE_STEPS, _IDLE_PRICE = 100_000, 50
 _CHARACTERS_PER_STEP = 16  # a trace's length pays for the arrays that it spells out, however long it is
@@ -51,6 +52,7 @@ class Transcript:
         self.keeps_picture = False  # a page asked that the browser not clear it between frames
         self.elements: dict[str, dict[str, Any]] = {}  # of the page that the script is in, by their ids
         self.steps_left = limit("expansion")
+        self.draws = 0  # so far, but for those that a display list took
         self._idle_steps = 0  # since the last call
         self._noted: set[object] = set()
 
@@ -61,6 +63,8 @@ class Transcript:
         self.next_number, self._idle_steps = number + 1, 0
         if not record.is_from_tracer:
             self.mirror.watch(name, args)
+        if (name == "glEnd" or name.startswith(_DRAWS)) and self.mirror.counts["glNewList"] <= self.mirror.counts["glEndList"]:
+            self.draws += 1
         self.made.append(Call(name, args, number, self.within_caller(place), result, record.thread or 0, record.fake))
 
     def describe_window(self, args: tuple[Any, ...], place: Place, record: Record = AS_WRITTEN) -> None:

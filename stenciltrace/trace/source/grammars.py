@@ -21,7 +21,7 @@ _C_DECORATION += (
     r"|(?<=class )[A-Z_\d]++(?= ++[A-Z]\w++)|(?<=[cde] )(?:slots|Q_SLOTS)(?=:)|signals:|\bNS_\w+_(?:BEGIN|END)\b)"
 )
 _PIECE, _USUAL_SIZE = 256, 200_000  # bytes
-_SECONDS_PER_STEP = 5e-6
+_SECONDS_PER_STEP = 1e-6
 _MOST_OPEN_ANGLES = 500  # in a statement; each may begin a template's arguments, and the grammar tries both readings
 _SCRIPT_OPERATORS = {"/": "÷"}
 
