@@ -11,6 +11,7 @@ MAX_SAMPLES = 16
 MAX_THREADS = 16
 MAX_TEXTURES = 64  # for one program
 MAX_TEXEL_READS = 16  # that a probe notes for one fragment
+LONE_COMPONENT = 4  # what a shadow lookup asks for if it gives a float, which DEPTH_TEXTURE_MODE ALPHA does not blank
 MAX_LEVELS = 15  # of one texture
 MAX_POINT_SIZE = 255
 MAX_LINE_WIDTH = 255

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 from stenciltrace.errors import TraceError
 from stenciltrace.pipeline.codes import MAX_DRAW_BUFFERS, MAX_FEEDS, MAX_VARYINGS, Interpolation
 from stenciltrace.pipeline.ops import INSTRUCTION_WORDS
-from stenciltrace.pipeline.program import Port, Program
+from stenciltrace.pipeline.program import AT_CENTRE, Port, Program
 
 # A conventional attribute goes by its GLSL name, and a generic one by its index.
 Slot: TypeAlias = str | int
@@ -102,7 +102,8 @@ class Linkage:
         [self.frag_depth] = _registers(fragment.outputs, "gl_FragDepth", 1)
         [self.stencil_ref] = _registers(fragment.outputs, "gl_FragStencilRefARB", 1)
 
-    def _varying(self, name: str, port: Port, component: int) -> Varying:
+    def _varying(self, name: str, port: Port, place: int) -> Varying:
+        component = place % AT_CENTRE
         front_name, back_name = _COLOR_SOURCES.get(name, (name, name))
         front = self._export(front_name, component)
         has_back = self.wiring.two_sided_colors and back_name in self.vertex.outputs
@@ -112,8 +113,8 @@ class Linkage:
         replaced = name == "gl_PointCoord" or name in [f"gl_TexCoord[{unit}]" for unit in self.wiring.sprite_units]
         fallback = float(component == 3 and not port.is_integer)
         sprite_component = component if replaced else NONE
-        at_centroid = port.location == "centroid" and interpolation != Interpolation.FLAT
-        return Varying(port.registers[component], (front, back), fallback, interpolation, sprite_component, at_centroid)
+        at_centroid = port.location == "centroid" and place < AT_CENTRE and interpolation != Interpolation.FLAT
+        return Varying(port.registers[place], (front, back), fallback, interpolation, sprite_component, at_centroid)
 
     def _export(self, name: str, component: int) -> int:
         register = _registers(self.vertex.outputs, name)[component]

@@ -17,6 +17,7 @@ EMITTED_PRIMITIVE_ID = "emitted primitive id"  # gl_PrimitiveID as a varying, wh
 FRAMEBUFFER_HEIGHT = "framebuffer height"  # for programs that count rows from the top
 SAMPLE_TABLE = "sample positions"  # x and y within the pixel, for MOST_SAMPLES
 DRAW_PARAMETERS = "draw parameters"  # the integers gl_BaseVertex, gl_BaseInstance and gl_DrawID
+AT_CENTRE = 4  # a centroid input may have four more components, which are the same ones at the pixel's centre
 
 
 class Port(NamedTuple):
@@ -54,7 +55,7 @@ class TextureLookup(NamedTuple):
     # Registers or UNUSED: coordinate (3), reference, lod, ddx (3), ddy (3), and the cube of an array or the sample.
     operands: tuple[int, ...]
     offset: tuple[int, ...]
-    component: int  # that is gathered
+    component: int  # that is gathered; else 0 or LONE_COMPONENT
     mask: int  # the register that says which lanes ask
     in_helpers: bool  # a derivative is taken of the result, so helper pixels need it too
     results: tuple[int, ...]

@@ -41,3 +41,4 @@ class TextureView(NamedTuple):
     swizzle: tuple[int, ...]  # for each component of the result: a stored channel, SWIZZLE_ZERO or SWIZZLE_ONE
     lowest: float  # the range of the format's values, to which a border colour or a depth reference is clamped
     highest: float
+    lone_channel: int = 0  # like a swizzle, for a lookup that gives only one number: see `codes.LONE_COMPONENT`

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from stenciltrace.pipeline.ops import Op, Sampling
-from stenciltrace.pipeline.program import FRAMEBUFFER_HEIGHT, Interpolation, Location, Sampler
+from stenciltrace.pipeline.program import AT_CENTRE, FRAMEBUFFER_HEIGHT, Interpolation, Location, Sampler
 from stenciltrace.shader.flow import Cell, Flow
 from stenciltrace.shader.values import Value
 from stenciltrace.shader.vectors import Vector
@@ -62,7 +62,15 @@ class Builder(Flow):
         if name not in self.inputs:
             values = [Value(self, Op.INPUT) for _ in range(size)]
             self.inputs[name] = PortValues(values, interpolation, is_integer, location)
-        return Vector(filter(None, self.inputs[name].values))
+        return Vector(filter(None, self.inputs[name].values[:AT_CENTRE]))
+
+    def at_centre(self, name: str, component: int) -> Value:
+        """A centroid input as it is at the pixel's centre."""
+        port = self.inputs[name]
+        values = [*port.values, *[None] * (2 * AT_CENTRE - len(port.values))]
+        value = values[AT_CENTRE + component] = values[AT_CENTRE + component] or Value(self, Op.INPUT)
+        self.inputs[name] = port._replace(values=values)
+        return value
 
     def window_position(self, origin_upper_left: bool, pixel_center_integer: bool) -> Vector:
         x, y, z, w = self.input("gl_FragCoord")

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from itertools import chain, islice
 from typing import BinaryIO, Unpack
 
@@ -38,26 +39,43 @@ def read_trace(
 
     `progress` is told the bytes read and their total, and `on_comment` each comment that has `stenciltrace:` in it.
     """
-    path = os.fspath(path)
-    with open_input(path, progress, stream) as source:
+    # A generator that yielded each call of a capture would cost a tenth as much again as decoding it.
+    return chain.from_iterable(_read_file(os.fspath(path), report, progress, stream, on_comment, reading))
+
+
+def _read_file(
+    path: str,
+    report: Report,
+    progress: Progress | None,
+    stream: BinaryIO | None,
+    on_comment: OnComment | None,
+    reading: Reading,
+) -> Iterator[Iterator[Call]]:
+    with ExitStack() as files:
+        source = files.enter_context(open_input(path, progress, stream))
         unpacker = find_unpacker(source)
         rest = iter(unpacker) if unpacker else source.chunks()
         head = next(rest, b"")
-        chunks = chain([head], rest)
+        chunks, is_cut = chain([head], rest), False
         if unpacker and head[:1] < b"\t":  # a version's number, where text would have a character
             from stenciltrace.trace.capture.decoder import Decoder
 
-            decoder = Decoder(chunks, source.place)
-            yield from decoder
-            if decoder.cut_off or unpacker.cut_off:
-                _report_cut(source.place, report)
-            return
-        from stenciltrace.trace.lines import decode
+            decoder = Decoder(chunks, source.place, files.close)
+            yield decoder
+            is_cut = bool(decoder.cut_off)
+        else:
+            from stenciltrace.trace.lines import decode
 
-        folder = None if path == "-" else os.path.dirname(path) or os.curdir
-        yield from _read_script(decode(head, chunks), source.place.file, folder, reading, report, on_comment)
-        if unpacker and unpacker.cut_off:
+            folder = None if path == "-" else os.path.dirname(path) or os.curdir
+            calls = _read_script(decode(head, chunks), source.place.file, folder, reading, report, on_comment)
+            yield _closing(files, calls)
+        if is_cut or (unpacker and unpacker.cut_off):
             _report_cut(source.place, report)
+
+
+def _closing(files: ExitStack, calls: Iterator[Call]) -> Iterator[Call]:
+    with files:
+        yield from calls
 
 
 def read_text(

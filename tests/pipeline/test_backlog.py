@@ -53,6 +53,10 @@ def drawn(monkeypatch):
     return draws
 
 
+def most_waiting(replay, calls):
+    return max(len(replay.gl.session.backlog.tasks) for _ in replay.steps(calls))
+
+
 def replayed(text, **settings):
     messages = []
     replay = Replay(Settings(**settings), report=messages.append)
@@ -100,7 +104,7 @@ def test_the_backlog_is_bounded(frame):
     with changed_limits({"memory": 16 << 20}):
         replay = Replay()
         calls = read_text(f"{START} repeat 5000 {{ {frame} }}")
-        assert max(len(replay.gl.session.backlog.tasks) for _ in replay.steps(calls)) <= 2 * backlog.FEWEST_TO_PRUNE + 50
+        assert most_waiting(replay, calls) <= 2 * backlog.FEWEST_TO_PRUNE + 50
 
 
 def test_a_doubt_names_its_own_draw_unless_that_is_dead():
@@ -122,7 +126,6 @@ def test_draws_that_outlive_their_frames_do_not_pile_up(clear, expected, drawn, 
     monkeypatch.setattr(backlog, "FEWEST_TO_PRUNE", 32)
     monkeypatch.setattr(backlog, "MOST_OLD_BYTES", 20 * backlog.TASK_BYTES)
     replay, frame = Replay(), f"{clear} repeat 10 {{ {SMALL} glTranslatef(0, 0, -0.0001) }} SwapBuffers()"
-    waiting = [len(replay.gl.session.backlog.tasks) for _ in replay.steps(read_text(f"{START} repeat 120 {{ {frame} }}"))]
+    assert most_waiting(replay, read_text(f"{START} repeat 120 {{ {frame} }}")) <= 2 * (10 * backlog.OLD_AGE + 20)
     replay.dumps()
-    assert max(waiting) <= 2 * (10 * backlog.OLD_AGE + 20)
     assert len(drawn) == expected

@@ -127,3 +127,37 @@ def test_a_samples_value_is_in_perspective():
         glColor3f(1, 1, 1); glVertex4f(3, -3, 0, 3); glVertex4f(3, 3, 0, 3); glEnd()"""
     expected = [round(255 * t / (3 - 2 * t)) for t in (0.375, 0.875, 0.125, 0.625)]
     assert [int(found.color[0, 0, 0]) for found in each_sample(scene)] == pytest.approx(expected, abs=1)
+
+
+@pytest.mark.parametrize("call", ["AtOffset({}, vec2(0.25, -0.125))", "AtSample({}, 2)", "AtCentroid({})"])
+@pytest.mark.parametrize("interpolant", ["c", "c.gbra"])
+def test_where_an_input_is_interpolated_again_its_qualifier_does_not_matter(call, interpolant):
+    body = f"color = interpolate{call.format(interpolant)};"
+    plain, centroid = (
+        each_sample(f"Framebuffer(6, 5); {program(body, qualifier)} {TRIANGLE}") for qualifier in ("", "centroid")
+    )
+    for expected, found in zip(plain, centroid, strict=True):
+        assert expected.color.any()
+        assert found.color.tolist() == expected.color.tolist()
+
+
+def test_a_centroid_input_keeps_its_own_value_beside_that():
+    body = "color = c + 1e-9 * interpolateAtOffset(c, vec2(0.25));"
+    alone, beside = (
+        each_sample(f"Framebuffer(6, 5); {program(text, 'centroid')} {TRIANGLE}") for text in ("color = c;", body)
+    )
+    assert [each.color.tolist() for each in beside] == [each.color.tolist() for each in alone]
+
+
+@pytest.mark.parametrize("mode", ["ALPHA", "LUMINANCE", "INTENSITY", "RED"])
+def test_a_shadow_lookup_that_gives_a_float_gives_the_comparison_in_every_depth_mode(mode):
+    shader = program(
+        "color = vec4(texture(depths, vec3(0.5, 0.5, gl_FragCoord.x / 2)));",
+        head="uniform sampler2DShadow depths; out vec4 color;",
+    )
+    scene = f"""Framebuffer(2, 1); {shader} glBindTexture(GL_TEXTURE_2D, 1)
+        glTexImage2D(GL_TEXTURE_2D, 0, GL_DEPTH_COMPONENT, 1, 1, 0, GL_DEPTH_COMPONENT, GL_FLOAT, {{0.5}})
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_COMPARE_MODE, GL_COMPARE_REF_TO_TEXTURE)
+        glTexParameteri(GL_TEXTURE_2D, GL_DEPTH_TEXTURE_MODE, GL_{mode}); glRectf(-1, -1, 1, 1)"""
+    assert buffers(scene).color[0, :, 0].tolist() == [255, 0]
+    assert_matches_mesa(scene)

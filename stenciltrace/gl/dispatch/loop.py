@@ -185,7 +185,7 @@ def carry_out(
     journal, source, waiting = session.journal, session.lookahead.source, session.lookahead.waiting
     known: dict[str, Any] = session.commands
     count: cython.uint = 0
-    command: Command
+    command: Command | None
     add_vertex = thread = None  # a vertex that follows another of its thread goes the same way
     while (call := waiting.popleft() if waiting else next(source, None)) is not None:
         if type(call) is not Call and isinstance(call, Exception):

@@ -16,6 +16,8 @@ from stenciltrace.pipeline.image import Box, Target
 from stenciltrace.registry import GL
 
 _LARGEST_COORDINATE = 2**30
+_KEPT_FACES = 1024
+_faces = cython.declare(dict, {})
 _OF_SECOND_COLOR = frozenset((GL.SRC1_COLOR, GL.ONE_MINUS_SRC1_COLOR, GL.SRC1_ALPHA, GL.ONE_MINUS_SRC1_ALPHA))
 _READS_STORED_ALPHA = frozenset((GL.DST_ALPHA, GL.ONE_MINUS_DST_ALPHA, GL.SRC_ALPHA_SATURATE))
 
@@ -82,12 +84,19 @@ def raster_of(gl: Context, target: Target, viewport: int = 0) -> Raster:
 
 @cython.cfunc
 def _stencil_face(side: StencilSide, largest: cython.longlong) -> Any:
-    ref: cython.longlong = side.ref
-    value_mask: cython.longlong = side.value_mask
-    write_mask: cython.longlong = side.write_mask
-    operations = (side.fail, side.depth_fail, side.depth_pass)
-    ref = min(max(ref, 0), largest)
-    return new_record(StencilFace, (side.func, ref, value_mask & largest, write_mask & largest, operations))
+    """Programs go round a few of these, and each waiting draw would keep its own."""
+    values: dict[str, Any] = side.values
+    ref: cython.longlong = values["ref"]
+    value_mask: cython.longlong = values["value_mask"]
+    write_mask: cython.longlong = values["write_mask"]
+    ref, value_mask, write_mask = min(max(ref, 0), largest), value_mask & largest, write_mask & largest
+    func, fail, depth_fail, depth_pass = values["func"], values["fail"], values["depth_fail"], values["depth_pass"]
+    key = (func, ref << 32 | value_mask << 16 | write_mask, fail, depth_fail, depth_pass)
+    if (face := _faces.get(key)) is None:
+        if len(_faces) >= _KEPT_FACES:
+            _faces.clear()
+        face = _faces[key] = StencilFace(func, ref, value_mask, write_mask, (fail, depth_fail, depth_pass))
+    return face
 
 
 def _draws_integers(target: Target) -> bool:

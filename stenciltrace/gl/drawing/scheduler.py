@@ -1,6 +1,5 @@
 """Puts draws and fills into the backlog, with a copy of whatever may change before they run. Compiled by Cython."""
 
-from contextlib import suppress
 from functools import partial
 from math import copysign
 from typing import Any
@@ -14,6 +13,7 @@ from cython.cimports.stenciltrace.tuples import new_record
 
 from stenciltrace.errors import StenciltraceError
 from stenciltrace.gl.base import work
+from stenciltrace.gl.drawing.cover_trials import CoverTrials
 from stenciltrace.gl.drawing.shared_arrays import SharedArrays
 from stenciltrace.pipeline.access import keys_of, written_by
 from stenciltrace.pipeline.backlog import Keys, Task
@@ -32,8 +32,6 @@ _COUNTS_PASSED = Probe(counts_passed=True)
 DRAW_WORK = cython.declare(object, float(work.DRAW))
 BYTES_PER_RUN = cython.declare(cython.int, 100)
 BYTES_PER_JOINED_VERTEX = cython.declare(cython.int, 64)
-_MOST_DOUBLINGS = 6
-_MOST_REMEMBERED = 4096
 
 
 @cython.final
@@ -102,15 +100,12 @@ class Scheduler:
     _backlog: Any
     _skips: cython.bint
     _covers: Any
+    _trials: Any
     _unpainted: Any
     _run_order: Any
     _find_covered: Any
     _finish_drawing: Any
 
-    _overwritten: set[int]  # by fills, since the depth was last cleared
-    # A trial costs a good part of drawing the frame, so they become rarer while they fail.
-    _failed_trials: cython.int
-    _trials_to_spare: cython.int
     # Of the last draw.
     _task: Any
     _tests: Any
@@ -135,7 +130,7 @@ class Scheduler:
         self._covers, self._unpainted = CoverFinder(self.renderer), Unpainted(session.backlog)
         self._run_order, self._find_covered = self._run, self._covered
         self._vertex_words = self._fragment_words = b""
-        self._overwritten = set()
+        self._trials = CoverTrials(session.backlog, self._covers, self._draw_of)
 
     def draw(self, draw: Draw, queries: tuple[Any, ...] = (), may_grow: cython.bint = False) -> None:
         """`queries` are told how many of its samples pass. One that `may_grow` waits even if nothing is skipped."""
@@ -214,13 +209,7 @@ class Scheduler:
         size = sum([getattr(values, "nbytes", 0) for values in (fill.color, fill.depth, fill.stencil)])
         writes, overwrites = written_by(fill)
         task = Task(apply_fill, fill, fill.later.reads if fill.later else (), writes, overwrites, size)
-        self._overwritten.update(overwrites if len(self._overwritten) < _MOST_REMEMBERED else ())
-        if isinstance(fill.depth, float) and not set(overwrites).isdisjoint(keys_of(fill.target.depth, "depth")):
-            # A program that clears only the depth may still draw over every pixel.
-            colors = _first_color(fill)
-            if self._overwritten.isdisjoint(colors) and self._backlog.will_write(colors):
-                task.find_overwrites = self._covered_after
-            self._overwritten.clear()
+        self._trials.consider(fill, task)
         self._backlog.add(task)
 
     @cython.cfunc
@@ -308,27 +297,8 @@ class Scheduler:
             return ()
         return keys
 
-    def _covered_after(self, clear: Fill, later: list[Task]) -> Keys | None:
-        if self._trials_to_spare:
-            self._trials_to_spare -= 1
-            return ()
-        colors, draws = _first_color(clear), []
-        buffers = {*colors, *keys_of(clear.target.depth, "depth")}
-        for task in reversed(later):
-            draw = cython.cast(_Order, task.argument).as_given() if task.action is self._run_order else None
-            if draw and draw.target == clear.target and colors[0] not in task.reads:
-                draws.append(draw)
-            elif not buffers.isdisjoint(task.writes) or colors[0] in task.reads:
-                break
-        with suppress(StenciltraceError):
-            if self._covers.is_overwritten_after(clear, colors, draws):
-                self._failed_trials = 0
-                return colors
-        if len(draws) == len(later):  # the frame may not be finished
-            return None
-        self._trials_to_spare = (1 << self._failed_trials) - 1
-        self._failed_trials = min(self._failed_trials + 1, _MOST_DOUBLINGS)
-        return ()
+    def _draw_of(self, task: Any) -> Any:
+        return cython.cast(_Order, task.argument).as_given() if task.action is self._run_order else None
 
     def _geometry_of(self, task: Any) -> Any:
         return cython.cast(_Order, task.argument).draw.geometry if task.action is self._run_order else None
@@ -376,7 +346,3 @@ class Scheduler:
 def _are_same(first: Any, second: Any) -> bool:
     """A program can tell 0 from -0."""
     return bool(first == second) and all(copysign(1, a) == copysign(1, b) for a, b in zip(first, second, strict=True))
-
-
-def _first_color(fill: Fill) -> Keys:
-    return keys_of(next(iter(fill.target.colors), None), "color")

@@ -166,6 +166,7 @@ class Texture:
             return None
         base_format = {"color": format.base, "depth": parameters.depth_mode, "stencil": GL.RED}[plane]
         swizzle = tuple([SWIZZLES[base_format][n] if n < SWIZZLE_ZERO else n for n in parameters.swizzle])
-        view = TextureView(self.target, images, plane, swizzle, *_RANGES.get(format.color or "", (0.0, 1.0)))
+        lone = 0 if base_format == GL.ALPHA and parameters.swizzle[0] < SWIZZLE_ZERO else swizzle[0]
+        view = TextureView(self.target, images, plane, swizzle, *_RANGES.get(format.color or "", (0.0, 1.0)), lone)
         shadow = plane == "depth" and filtering.compare_mode != GL.NONE
         return Sampled(kernels.BoundTexture(view, filtering), base_format, shadow, filtering.needs_lod)

@@ -17,16 +17,16 @@ class Journal:
 class Tracked:
     journal = cython.declare(Journal, visibility="readonly")
     set_by = cython.declare(dict, visibility="readonly")
-    _values: dict[str, Any]
+    values = cython.declare(dict, visibility="readonly")  # its `vars`, for compiled code
     _affects: cython.int
     _names_objects: cython.bint
 
     def __init__(self, journal: Journal, affects: cython.int, names_objects: cython.bint) -> None:
         self.journal, self.set_by, self._affects, self._names_objects = journal, {}, affects, names_objects
-        self._values = vars(self)
+        self.values = vars(self)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if self._affects & ~self.journal.stale and (self._names_objects or self._values.get(name, self) != value):
+        if self._affects & ~self.journal.stale and (self._names_objects or self.values.get(name, self) != value):
             self.journal.stale |= self._affects
-        self._values[name] = value
+        self.values[name] = value
         self.set_by[name] = self.journal.call

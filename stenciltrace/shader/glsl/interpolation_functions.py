@@ -46,6 +46,17 @@ def _interpolation_of(code: Builder, name: str, value: Value) -> Interpolation:
     raise ShaderError(f"the first argument of {name} must be an input of the shader")
 
 
+def _not_at_centroid(code: Builder, value: Value) -> Value:
+    if value.op is Op.SELECT:
+        condition, *choices = value.operands
+        return condition.select(*(_not_at_centroid(code, each) for each in choices))
+    for name, port in code.inputs.items():
+        for component, known in enumerate(port.values if port.location == "centroid" else ()):
+            if value is known:
+                return code.at_centre(name, component)
+    return value
+
+
 def _carried(value: Value, step: Vector) -> Value:
     return value + derivative(Op.DDX)(value) * step[0] + derivative(Op.DDY)(value) * step[1]
 
@@ -67,4 +78,5 @@ def call_interpolation_function(code: Builder, name: str, arguments: list[Operan
         return interpolant
     step = place - code.input("gl_SamplePosition", 2)
     weight = code.number(1.0) if interpolation == "noperspective" else code.input("gl_FragCoord")[3]
-    return Operand(interpolant.type, [_carried(x * weight, step) / _carried(weight, step) for x in interpolant.values])
+    values = [_not_at_centroid(code, value) for value in interpolant.values]
+    return Operand(interpolant.type, [_carried(x * weight, step) / _carried(weight, step) for x in values])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from stenciltrace.pipeline.codes import LONE_COMPONENT
 from stenciltrace.pipeline.ops import Op, Sampling
 from stenciltrace.pipeline.program import Sampler
 from stenciltrace.registry import GL
@@ -155,7 +156,9 @@ class _Texture:
         if arguments and not name["level"]:  # a bias
             request = request._replace(lod=arguments.take("float", 1)[0])
         is_scalar = shape.is_shadow and (name["verb"] == "texture" or name[0].endswith("EXT"))
-        return self.result(self._look_up(request)[: 1 if is_scalar else 4])
+        if is_scalar:
+            return self.result(self._look_up(request._replace(component=LONE_COMPONENT))[:1])
+        return self.result(self._look_up(request))
 
     def _look_up(self, request: _Request) -> Vector:
         code, number = self.code, self._number

@@ -76,6 +76,7 @@ class Decoder:
 
     cut_off = cython.declare(cython.bint, visibility="readonly")
 
+    _on_fault: Any
     _chunks: object
     _chunk: bytes  # keeps `_data` alive
     _data: cython.p_uchar
@@ -104,7 +105,9 @@ class Decoder:
     _held: cython.ulonglong  # bytes in the calls that have been entered, and in signatures
     _signature_size: cython.ulonglong
 
-    def __init__(self, chunks: Iterator[bytes], place: Place) -> None:
+    def __init__(self, chunks: Iterator[bytes], place: Place, on_fault: Any = None) -> None:
+        """`on_fault` is called before an error is raised, to close the file."""
+        self._on_fault = on_fault
         self._chunks, self._chunk, self._place = chunks, b"", place
         self._version = -1
         self._last = self._last_but_one = None
@@ -130,6 +133,10 @@ class Decoder:
                     return call
             except EOFError:
                 self.cut_off = True
+            except BaseException:
+                if self._on_fault is not None:
+                    self._on_fault()
+                raise
             self._ended = True
             self._set_aside_latest()
         if not self._entered:

@@ -63,8 +63,8 @@ class Transcript:
         self.next_number, self._idle_steps = number + 1, 0
         if not record.is_from_tracer:
             self.mirror.watch(name, args)
-        if (name == "glEnd" or name.startswith(_DRAWS)) and self.mirror.counts["glNewList"] <= self.mirror.counts["glEndList"]:
-            self.draws += 1
+        if name == "glEnd" or name.startswith(_DRAWS):
+            self.draws += self.mirror.counts["glNewList"] <= self.mirror.counts["glEndList"]
         self.made.append(Call(name, args, number, self.within_caller(place), result, record.thread or 0, record.fake))
 
     def describe_window(self, args: tuple[Any, ...], place: Place, record: Record = AS_WRITTEN) -> None:

@@ -85,7 +85,7 @@ def load_texel_kind(texture: cython.pointer[TextureState], view: Any, filtering:
     else:
         texture.kind = TEXEL_BYTES if storage <= Storage.SRGB8 else TEXEL_WORDS
     texture.is_integer = texture.kind == TEXEL_STENCIL or storage >= Storage.INT
-    texture.swizzle = view.swizzle
+    texture.swizzle = (*view.swizzle, view.lone_channel)
     texture.lowest, texture.highest = view.lowest, view.highest
     texture.compare_func = filtering.compare_func if filtering.compare_mode and texture.kind == TEXEL_DEPTH else 0
 

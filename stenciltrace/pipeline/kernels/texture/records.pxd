@@ -18,7 +18,7 @@ cdef struct TextureState:
     int samples         # a texel's samples lie in as many rows
     bint is_cube, seamless, normalized, is_integer
     TexelKind kind
-    int swizzle[4]
+    int swizzle[5]  # the last is for LONE_COMPONENT
     int wrap[3]
     bint uses_border
     int border[4]       # as a gathered texel

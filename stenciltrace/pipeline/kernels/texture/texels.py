@@ -184,5 +184,6 @@ def deliver_texels(
     texture: cython.pointer[TextureState], texels: cython.pointer[Texels], lookup: cython.pointer[Lookup]
 ) -> cython.void:
     component: cython.int
-    for component in range(4):
+    deliver_component(texture, texels, texture.swizzle[lookup.component], lookup.result[0])
+    for component in range(1, 4):
         deliver_component(texture, texels, texture.swizzle[component], lookup.result[component])
