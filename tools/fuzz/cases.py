@@ -1,6 +1,7 @@
 """The kinds of input. Each case follows from its kind and seed alone, and raises if it finds a fault."""
 
 import gzip
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from stenciltrace.engine import Event, Observer, Replay, Settings, dumps_of
 from stenciltrace.errors import StenciltraceError
 from stenciltrace.limits import MEBIBYTE, changed_limits
 from stenciltrace.pipeline.probe import Probe
+from stenciltrace.pipeline.unpainted import ColorsNeeded
 from stenciltrace.trace.call import Call
 from stenciltrace.trace.capture.own_calls import checked
 from stenciltrace.trace.reader import read_text
@@ -34,6 +36,7 @@ LOW_LIMITS = {
     "expansion": 5000,
     "shader-loop": 100,
 }
+_STATE_CALL = r"gl(Stencil|Clear|Enable|Disable|ColorMask|Depth|Cull)"
 _COMMAND_LINES = (
     "replay IN -o OUT",
     "replay IN -o OUT --sheet",
@@ -139,12 +142,44 @@ def _what_is_seen(trace: list[Call], looks: dict[int, str], order: list[int], sk
     return seen + [[*map(bytes, dumps_of(replay.framebuffer(str(name)).target()))] for name in order]
 
 
+class _Tallies(Observer):
+    def __init__(self, probe: Probe) -> None:
+        self.probe = probe
+        self.groups: list[object] = []
+
+    def before(self, event: Event) -> Probe:
+        return self.probe
+
+    def after(self, event: Event) -> None:
+        self.groups.append(event.findings.groups)
+
+
+def tallies(random: Random, folder: Path) -> None:
+    trace = list(read_text(many_frames(random)))
+    painted, spared = _Tallies(Probe(tally=True)), _Tallies(Probe(tally=True, spares_colors=True))
+    list(Replay(Settings(threads=1, skips=False), observers=[painted]).steps(trace))
+    try:
+        list(Replay(Settings(threads=1), observers=[spared]).steps(trace))
+    except ColorsNeeded:
+        del painted.groups[len(spared.groups) :]
+    assert spared.groups == painted.groups, "leaving colours out changed a tally"
+
+
 def commands(random: Random, folder: Path) -> None:
     _run_a_command(random, folder, "input.trace", gzip.compress(_capture_of(_accepted(random, scene(random))), 1))
 
 
 def lint(random: Random, folder: Path) -> None:
     _run_a_command(random, folder, "input.trace", gzip.compress(_capture_of(lesson(random)), 1), ("lint IN",))
+
+
+def patches(random: Random, folder: Path) -> None:
+    lines = random.choice(gallery("*.gl")).splitlines()
+    for index in random.choices([at for at, line in enumerate(lines) if re.search(_STATE_CALL, line)] or [0], k=2):
+        other = random.choice([line for line in lines if re.search(_STATE_CALL, line)] or ["glFlush()"])
+        lines[index] = random.choice(("", other, f"{lines[index]} {other}", mutated_text(random, other)))
+    ending = random.choice(("\n", "\r\n"))
+    _run_a_command(random, folder, "input.gl", ending.join(lines).encode(), ("lint IN --diff", "lint IN --json"))
 
 
 def capture(random: Random, folder: Path) -> None:
@@ -172,5 +207,6 @@ def shader(random: Random, folder: Path) -> None:
 
 
 KINDS: dict[str, Callable[[Random, Path], None]] = {
-    kind.__name__: kind for kind in (calls, crowd, frames, commands, lint, capture, text, yaml, shader)
+    kind.__name__: kind
+    for kind in (calls, crowd, frames, tallies, commands, lint, patches, capture, text, yaml, shader)
 }
