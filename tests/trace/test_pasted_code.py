@@ -181,7 +181,7 @@ def test_a_loop_over_things_is_no_render_loop():
         ("$pygame.display.set_mode(size, OPENGL);", "pygame.display.gl_set_attribute(pygame.GL_STENCIL_SIZE, 8); "),
         ('sf::Window w(sf::VideoMode(9, 9), "", 7, sf::ContextSettings(24$));', ", 8"),
         ('sf::ContextSettings s; $sf::Window w(sf::VideoMode(9, 9), "", 7, s);', "s.stencilBits = 8; "),
-        ("QSurfaceFormat f; f.setDepthBufferSize(24); $setFormat(f);", "f.setStencilBufferSize(8); "),
+        ("QWindow w; QSurfaceFormat f; f.setDepthBufferSize(24); $w.setFormat(f);", "f.setStencilBufferSize(8); "),
         ("EGLint a[] = {EGL_DEPTH_SIZE, 16, $EGL_NONE}; eglChooseConfig(d, a, &c, 1, &n);", "EGL_STENCIL_SIZE, 8, "),
         ("int a[] = {GLX_RGBA, $None}; v = glXChooseVisual(d, 0, a);", "GLX_STENCIL_SIZE, 1, "),
         ("PIXELFORMATDESCRIPTOR p = {0}; p.cDepthBits = 24; $ChoosePixelFormat(dc, &p);", "p.cStencilBits = 8; "),
@@ -213,6 +213,25 @@ def test_a_window_without_stencil_is_named_at_the_line_that_makes_it(without, re
 )
 def test_a_window_that_has_stencil_or_may_have_or_needs_none_is_left_alone(window):
     assert "no-stencil-buffer" not in [note.rule for note in notes_of(f"{window}\n{MASK}", stand_ins=True)]
+
+
+@pytest.mark.parametrize(
+    ("base", "setting", "is_lacking"),
+    [
+        ("QOpenGLWindow", "setFormat(f);", True),
+        ("QOpenGLWindow", "QSurfaceFormat::setDefaultFormat(f); resize(9, 9);", True),
+        ("Elsewhere", "setFormat(f); setSurfaceType(OpenGLSurface);", True),
+        ("Elsewhere", "setFormat(f);", False),
+        ("QOpenGLWidget", "setFormat(f);", False),
+        ("QOpenGLWidget", "f.setStencilBufferSize(0); setFormat(f);", False),
+        ("QOpenGLWidget", "QSurfaceFormat::setDefaultFormat(f);", False),
+        ("QOpenGLWidget", "setFormat(f); QWindow *top = windowHandle(); top->raise();", False),
+    ],
+)
+def test_a_qt_format_decides_for_a_window_but_not_for_a_widget(base: str, setting: str, is_lacking: bool) -> None:
+    members = f"View() {{ QSurfaceFormat f; f.setDepthBufferSize(24); {setting} }}\nvoid paintGL() {{\n{MASK}}}"
+    text = f"class View : public {base} {{\npublic:\n{members}\n}};\nint main() {{ View view; view.show(); }}"
+    assert ("no-stencil-buffer" in [note.rule for note in notes_of(text, stand_ins=True)]) == is_lacking
 
 
 def test_asking_sdl_for_stencil_after_the_window_is_made_is_too_late():

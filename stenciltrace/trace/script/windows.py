@@ -51,6 +51,7 @@ _POSITIONS = {
 _PIXEL_FORMAT_STENCIL = 19  # cStencilBits, among the fields of a PIXELFORMATDESCRIPTOR
 _WITHOUT_MAIN = ("python", "javascript", "typescript", "lua")
 _GLUT_STENCIL = 32
+_QT_WINDOW = {"qwindow", "qopenglwindow", "setsurfacetype"}  # words that only a QWindow's code has
 _ASKING = r"(?i)(?:glut_|set|with_?)?stencil|\w*stencil_?(?:buffer_?)?(?:size|bits)(?:_arb)?"
 _MOST_WORDS, _DEEPEST = 1000, 12
 
@@ -102,6 +103,8 @@ class Windows:
         ):
             return
         toolkit, request = self._lacking
+        if toolkit.name == "Qt" and not _is_qt_window(self._seen | set(map(squash, names()))):
+            return
         when = "is asked for one only after this call" if self._asked else "gives none unless it is asked"
         when = "was told to leave it out" if toolkit.has_stencil else when
         text = f"this window has no stencil buffer, so the stencil test always passes: {toolkit.name} {when}"
@@ -112,6 +115,11 @@ class Windows:
 @lru_cache(maxsize=4096)
 def _makers(name: str) -> list[Toolkit]:
     return [toolkit for toolkit in _TOOLKITS if re.fullmatch(rf"(?:.*\.)?(?:{toolkit.makers})", name)]
+
+
+def _is_qt_window(words: set[str]) -> bool:
+    """Only a QWindow goes by its format: a QOpenGLWidget draws into a framebuffer object that always has stencil."""
+    return bool(words & _QT_WINDOW) and "qopenglwidget" not in words
 
 
 def _words(value: Any, depth: int = 0) -> Iterator[Any]:
