@@ -14,6 +14,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from random import Random
 
+import click
+
 ROOT = Path(__file__).parent.parent
 SEEDS = 12
 
@@ -64,7 +66,9 @@ def _build_copy(compiler: str, copy: Path) -> None:
     subprocess.run(command, cwd=copy, env=environment, check=True, stdout=subprocess.DEVNULL)
 
 
-def main(compilers: list[str]) -> int:
+@click.command(help=__doc__)
+@click.argument("compilers", nargs=-1)
+def main(compilers: tuple[str, ...]) -> None:
     reference = _digests(ROOT, "widest")
     failed = False
     with tempfile.TemporaryDirectory() as folder:
@@ -77,8 +81,8 @@ def main(compilers: list[str]) -> int:
                 different = sorted({line.split()[0] for line in reference ^ _digests(checkout, kernels)})
                 print(f"{name}, {kernels}: {len(different)} of {len(reference)} scenes differ", *different)
                 failed |= bool(different)
-    return int(failed)
+    sys.exit(int(failed))
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    main()

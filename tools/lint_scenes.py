@@ -7,11 +7,12 @@ Lines with - or ! are the culprits. Its heading has the rule that finds it, or "
 """
 
 import re
-import sys
 from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Literal, NamedTuple
+
+import click
 
 from stenciltrace import replay_text
 from stenciltrace.analysis.lint.fixes.fixer import splices_of
@@ -88,7 +89,9 @@ def repair_of(scene: Scene, warnings: list[Result]) -> Repair:
     return "not patched"
 
 
-def main(names: list[str]) -> None:
+@click.command(help=__doc__)
+@click.argument("names", nargs=-1)
+def main(names: tuple[str, ...]) -> None:
     score: Counter[str] = Counter()
     for scene in (scene for name in names or MISTAKES for scene in scenes_in(name)):
         warnings = warnings_of(scene.broken, tries_fixes=True)
@@ -101,4 +104,4 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

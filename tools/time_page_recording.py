@@ -5,10 +5,11 @@ It reads /proc, so it needs Linux.
 
 import io
 import os
-import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+
+import click
 
 from stenciltrace.record.page import recorder_script
 from stenciltrace.record.page.address import local_page
@@ -64,8 +65,10 @@ def frame_times(page, script):
     return [1000 * (end - start) / TIMED_FRAMES for start, end in zip(*stopwatch.readings, strict=True)]
 
 
-def main():
-    for page in sys.argv[1:]:
+@click.command(help=__doc__)
+@click.argument("pages", nargs=-1, required=True)
+def main(pages: tuple[str, ...]) -> None:
+    for page in pages:
         scripts = (ONLY_COUNT_FRAMES, recorder_script())
         rounds = [[frame_times(page, script) for script in scripts] for _ in range(ROUNDS)]
         for place, clock in enumerate(("elapsed", "processor")):

@@ -6,6 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import click
+
 from stenciltrace.record.display import environment_with_display
 
 HERE = Path(__file__).parent
@@ -22,6 +24,7 @@ def cpu_seconds(command: list[str], folder: Path, environment: dict[str, str]) -
     return sum(map(float, (folder / "own").read_text().split())), whole
 
 
+@click.command(help=__doc__)
 def main() -> None:
     python = [sys.executable, str(HERE / "scene.py")]
     programs = {

@@ -69,7 +69,10 @@ def wake_threads(queue: cython.pointer[Queue], first: cython.int, end: cython.in
 def draw_in_stripe(
     worker: cython.pointer[Worker], draw: cython.pointer[QueuedDraw], stripe: cython.int, stripes: cython.int
 ) -> cython.longlong:
-    """Returns the work that it took. The work limit applies to that of all the stripes so far."""
+    """Returns the work that it took. The work limit applies to that of all the stripes so far.
+
+    Their work is read without the lock: an old value only delays the stop, as the sum is checked again at the end.
+    """
     height: cython.int = max((draw.job.target.height // stripes + 2) & ~1, LOWEST_STRIPE)
     bottom: cython.int = max(draw.bottom, stripe * height)
     top: cython.int = min(draw.top, (stripe + 1) * height)
