@@ -10,6 +10,8 @@ import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.long import PyLong_AsLongLongAndOverflow
 from cython.cimports.cpython.tuple import PyTuple_New
+from cython.cimports.stenciltrace.gl.objects.batch import Batch
+from cython.cimports.stenciltrace.gl.state.journal import Journal
 from cython.cimports.stenciltrace.tuples import set_item
 
 from stenciltrace.errors import LimitError, StenciltraceError, TraceError
@@ -71,10 +73,11 @@ class Command:
     converters = cython.declare(tuple, visibility="readonly")
     arity = cython.declare(cython.Py_ssize_t, visibility="readonly")  # the arguments that it cannot do without
     spread = cython.declare(cython.Py_ssize_t, visibility="readonly")  # those that come from a last, array argument
+    is_begin: cython.bint
     _short_cuts: bytes
 
     def __init__(self, name: Any, declaration: Any) -> None:
-        self.name = name
+        self.name, self.is_begin = name, name == "glBegin"
         self.handler, _, choices, self.listed, self.role = declaration
         annotations = dict(self.handler.__annotations__)
         self.makes_action = annotations.pop("return") is not None
@@ -182,11 +185,13 @@ def carry_out(
     session: Any, command_for: Callable[[Call], Any], before: Callable[[Call], None] | None
 ) -> Iterator[Call]:
     """Yields each call of the session's lookahead just after it. `command_for` is asked once for each function."""
-    journal, source, waiting = session.journal, session.lookahead.source, session.lookahead.waiting
+    journal: Journal = session.journal
+    source, waiting = session.lookahead.source, session.lookahead.waiting
     known: dict[str, Any] = session.commands
     count: cython.uint = 0
     command: Command | None
-    add_vertex = thread = None  # a vertex that follows another of its thread goes the same way
+    batch: Batch | None = None  # that the last call began or added to, in the thread `thread`
+    thread = None
     while (call := waiting.popleft() if waiting else next(source, None)) is not None:
         if type(call) is not Call and isinstance(call, Exception):
             raise call
@@ -201,14 +206,14 @@ def carry_out(
             command = known.get(_field(call, NAME))
             if command is None:
                 command = known[call.name] = command_for(call)
-            if add_vertex is not None and command.role == POSITION and _field(call, THREAD) is thread:
-                add_vertex(command.as_position(_field(call, ARGS)))
+            if batch is not None and command.role == POSITION and _field(call, THREAD) is thread:
+                batch.add(command.as_position(_field(call, ARGS)))
             else:
-                add_vertex, thread = None, _field(call, THREAD)
+                batch, thread = None, _field(call, THREAD)
                 if thread == session.thread or admit(session, call):
                     _execute(gl := session.context, command, call)
-                    if command.role == POSITION and gl.recording is None and gl.batch is not None:
-                        add_vertex = gl.batch.add
+                    if (command.role == POSITION or command.is_begin) and gl.recording is None:
+                        batch = gl.batch
         except (GLError, NotReplayed) as refusal:
             session.refuse(refusal)
         except StenciltraceError as error:

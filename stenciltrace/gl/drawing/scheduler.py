@@ -8,6 +8,7 @@ import cython
 from cython.cimports.cpython.buffer import PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
 from cython.cimports.libc.string import memcmp
+from cython.cimports.stenciltrace.gl.state.journal import Journal
 from cython.cimports.stenciltrace.pipeline.kernels.memory import BufferView
 from cython.cimports.stenciltrace.tuples import new_record
 
@@ -94,7 +95,7 @@ class Scheduler:
     renderer = cython.declare(object, visibility="readonly")
     arrays = cython.declare(object, visibility="readonly")
     _session: Any
-    _journal: Any
+    _journal: Journal
     _list_callers: list[Any]
     _spend: Any
     _backlog: Any

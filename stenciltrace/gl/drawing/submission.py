@@ -3,6 +3,8 @@
 from typing import Any
 
 import cython
+from cython.cimports.stenciltrace.gl.objects.batch import Batch
+from cython.cimports.stenciltrace.gl.state.journal import Journal
 from cython.cimports.stenciltrace.tuples import new_record
 
 from stenciltrace.gl.base import work
@@ -29,7 +31,7 @@ WRITES = cython.declare(cython.int, Stale.WRITES | Stale.TARGET)
 SHADING = cython.declare(cython.int, Stale.ALL & ~(Stale.RASTER | Stale.TESTS | Stale.WRITES))
 
 RENDER = cython.declare(object, GL.RENDER)
-MOST_JOINED_VERTICES = cython.declare(object, 1024)
+MOST_JOINED_VERTICES = cython.declare(cython.int, 1024)
 
 
 @cython.final
@@ -38,6 +40,7 @@ class PipelineSubmitter:
     """Keeps the parts of the last draw, and works out again only those whose state has been set since."""
 
     _session: Any
+    _journal: Journal
     _scheduler: Any
     _observers: list[Any]
     _stages: Any
@@ -48,11 +51,11 @@ class PipelineSubmitter:
     _tests: Any
     _writes: Any
     _shading: Any
-    _last_batch: Any  # if the last draw was of one, and later ones may join it
+    _last_batch: Batch | None  # if the last draw was of one, and later ones may join it
 
     def __init__(self, session: Any, observers: list[Any]) -> None:
         self._session, self._scheduler = session, Scheduler(session, session.settings.threads)
-        self._observers = observers
+        self._journal, self._observers = session.journal, observers
         self._stages = Stages()
         self._implicit = ()
 
@@ -60,7 +63,7 @@ class PipelineSubmitter:
     def prepare(self, gl: Context, geometry: Geometry) -> Draw:
         """The draw that this geometry makes in the present state."""
         self._last_batch = None
-        stale: cython.int = _stale_parts(gl)
+        stale: cython.int = self._stale_parts(gl)
         if stale:
             if stale & TARGET:
                 self._target = draw_target(gl)
@@ -75,7 +78,7 @@ class PipelineSubmitter:
                 self._writes = writes_of(gl, self._target)
             if stale & SHADING:
                 self._shading = self._stages.shading(gl, stale)
-            gl.journal.stale = 0
+            self._journal.stale = 0
         parts = (geometry, gl.current, self._shading, self._raster, self._tests, self._writes, self._target)
         draw: Draw = new_record(Draw, parts)
         return draw
@@ -93,9 +96,9 @@ class PipelineSubmitter:
         else:
             self._rasterise(gl, draw, origins, kind, None)
 
-    def draw_batch(self, gl: Context, batch: Any) -> None:
+    def draw_batch(self, gl: Context, batch: Batch) -> None:
         """Old programs give each quad a Begin and an End. In one state, and unwatched, they are drawn as one."""
-        follows: cython.bint = self._last_batch is not None and not _stale_parts(gl)
+        follows: cython.bint = self._last_batch is not None and not self._stale_parts(gl)
         if follows and self._joins_last(gl, batch):
             return
         batch.end()
@@ -110,17 +113,24 @@ class PipelineSubmitter:
             self.draw(gl, _with_materials(draw, batch.earlier_uniforms), tuple(batch.origins))
 
     @cython.cfunc
-    def _joins_last(self, gl: Context, batch: Any) -> cython.bint:
+    def _joins_last(self, gl: Context, batch: Batch) -> cython.bint:
         """Of what makes a draw more than its pixels, only a query can have begun without making the state stale."""
-        queries, current = gl.queries, gl.current
+        queries, current, last = gl.queries, gl.current, cython.cast(Batch, self._last_batch)
         if queries.counts_samples or queries.counts_primitives or queries.discards:
             return False
-        if not (self._last_batch.can_absorb(batch, MOST_JOINED_VERTICES) and self._scheduler.join(current, len(batch))):
+        if not (last.can_absorb(batch, MOST_JOINED_VERTICES) and self._scheduler.join(current, len(batch))):
             return False
-        self._last_batch.absorb(batch, current)
+        last.absorb(batch, current)
         gl.spare_batch = batch
         self._session.draws += 1
         return True
+
+    @cython.cfunc
+    def _stale_parts(self, gl: Context) -> cython.int:
+        if gl.lighting.color_material:
+            track_current_color(gl)
+        stale: cython.int = self._journal.stale
+        return stale
 
     @cython.cfunc
     def _needs_primitives(self, gl: Context) -> cython.bint:
@@ -198,13 +208,6 @@ class PipelineSubmitter:
     def _conclude(self, event: Event) -> None:
         for observer in self._observers:
             observer.after(event)
-
-
-@cython.cfunc
-def _stale_parts(gl: Context) -> cython.int:
-    if gl.lighting.color_material:
-        track_current_color(gl)
-    return gl.journal.stale
 
 
 @cython.cfunc

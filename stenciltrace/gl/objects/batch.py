@@ -21,16 +21,15 @@ NARROW = cython.declare(cython.int, 16)
 WIDE = cython.declare(cython.int, 32)
 
 
-@cython.final
-@cython.cclass
 class Column:
     """One attribute, four numbers for each vertex."""
 
-    data: bytearray
-    stride: cython.Py_ssize_t
-    length: cython.Py_ssize_t
+    def __init__(self, slot: Slot) -> None:
+        # Generic attributes may be 32-bit integers, which only doubles hold exactly.
+        self.stride = WIDE if isinstance(slot, int) else NARROW
+        self.data = PyByteArray_FromStringAndSize(_ZEROS, len(_ZEROS))
+        self.length = 0
 
-    @cython.cfunc
     def room_for(self, vertices: cython.Py_ssize_t) -> cython.p_char:
         had: cython.Py_ssize_t = len(self.data)
         if vertices * self.stride > had:
@@ -40,7 +39,6 @@ class Column:
         memory: cython.p_char = cython.cast(cython.p_char, self.data)
         return memory
 
-    @cython.cfunc
     def put(self, value: Any, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> None:
         """Give the vertices from `start` to `end` the value, of two to four numbers."""
         count: cython.Py_ssize_t = len(value)
@@ -58,7 +56,6 @@ class Column:
                 floats: cython.p_float = cython.cast(cython.p_float, memory) + 4 * vertex
                 floats[0], floats[1], floats[2], floats[3] = x, y, z, w
 
-    @cython.cfunc
     def append(self, other: Column, start: cython.Py_ssize_t) -> None:
         """The other's vertices from `start` on."""
         count: cython.Py_ssize_t = max(other.length - start, 0)
@@ -67,61 +64,36 @@ class Column:
         if count:
             memcpy(memory + end, cython.cast(cython.p_char, other.data) + start * self.stride, count * self.stride)
 
-    @cython.cfunc
     def attribute(self) -> Any:
         return new_record(
             Attribute, (self.data, 0, self.stride, 4, _DOUBLE if self.stride == WIDE else _FLOAT, False, 0)
         )
 
 
-@cython.cfunc
-def _new_column(slot: Any) -> Column:
-    column: Column = Column.__new__(Column)
-    # Generic attributes may be 32-bit integers, which only doubles hold exactly.
-    column.stride = WIDE if isinstance(slot, int) else NARROW
-    column.data = PyByteArray_FromStringAndSize(_ZEROS, len(_ZEROS))
-    return column
-
-
-@cython.final
-@cython.cclass
 class Batch:
     """An attribute gets a column only once it changes after a vertex, and the column is filled only when it changes."""
 
-    origins = cython.declare(list, visibility="readonly")  # the Begin of each run
-    # Material calls: pairs of a number of vertices and the uniforms that serve up to there.
-    earlier_uniforms = cython.declare(list, visibility="readonly")
-    _positions: Column
-    _columns: dict[Slot, Column]
-    _runs: list[Run]
-    # In a display list: how many vertices take the value that an attribute has when the list is called.
-    _inherited: dict[Slot, int]
-    _mode: Any
-    _start: cython.Py_ssize_t
-
     def __init__(self) -> None:
-        self.empty()
-
-    @cython.cfunc
-    def empty(self) -> None:
-        self._positions = _new_column("gl_Vertex")
-        self._columns, self._inherited = {}, {}
-        self._runs, self.origins, self.earlier_uniforms = [], [], []
+        self.origins: list[Call] = []  # the Begin of each run
+        # Material calls: pairs of a number of vertices and the uniforms that serve up to there.
+        self.earlier_uniforms: list[tuple[int, bytes]] = []
+        self._positions = Column("gl_Vertex")
+        self._columns: dict[Slot, Column] = {}
+        self._runs: list[Run] = []
+        # In a display list: how many vertices take the value that an attribute has when the list is called.
+        self._inherited: dict[Slot, int] = {}
 
     def __len__(self) -> int:
         return self._positions.length
 
-    @cython.ccall
     def begin(self, mode: Any, call: Call) -> None:
         self._mode, self._start = mode, self._positions.length
         self.origins.append(call)
 
-    @cython.ccall
     def add(self, position: Any) -> None:
         """It has two, three or four coordinates."""
         self._positions.put(position, self._positions.length, self._positions.length + 1)
 
-    @cython.ccall
     def end(self) -> None:
         self._runs.append(new_record(Run, (self._mode, self._start, self._positions.length - self._start)))
 
@@ -135,18 +107,17 @@ class Batch:
         rest.begin(self._mode, self.origins[-1])
         rest._positions.append(self._positions, self._start)
         for slot, column in self._columns.items():
-            tail: Column = _new_column(slot)
+            tail: Column = Column(slot)
             tail.append(column, self._start)
             rest._columns[slot] = tail
         for slot, count in self._inherited.items():
             rest._inherited[slot] = max(count - self._start, 0)
         return rest
 
-    @cython.cfunc
     def settle(self, slot: Slot, current: dict[Slot, Vector]) -> Column:
         """Give the attribute's current value to the vertices that have none yet; due before it changes."""
         if (known := self._columns.get(slot)) is None:
-            known = self._columns[slot] = _new_column(slot)
+            known = self._columns[slot] = Column(slot)
         column: Column = known
         if (value := current.get(slot)) is None:
             value = (0, 0, 0, 0)
@@ -160,7 +131,6 @@ class Batch:
             cython.cast(Column, self._columns[slot]).put(current[slot], 0, count)
         return bool(self._inherited)
 
-    @cython.ccall
     def geometry(self, current: dict[Slot, Vector]) -> Geometry:
         position = self._positions.attribute()
         arrays: dict[Slot, Attribute] = {"gl_Vertex": position, 0: position}
@@ -191,8 +161,7 @@ class Batch:
 def begin_batch(gl: Any, mode: Any, positions: tuple[Vector, ...] = ()) -> None:
     batch: Batch | None = gl.spare_batch
     if batch is None:
-        batch = Batch.__new__(Batch)
-        batch.empty()
+        batch = Batch()
     else:
         gl.spare_batch = None
     batch.begin(mode, gl.journal.call)

@@ -5,12 +5,8 @@ from typing import Any
 import cython
 
 
-@cython.final
-@cython.cclass
 class Journal:
-    # The call being carried out; inside a display list, the one that was recorded.
-    call = cython.declare(object, visibility="public")
-    stale = cython.declare(cython.int, visibility="public")
+    """Its attributes are in journal.pxd."""
 
 
 @cython.cclass
