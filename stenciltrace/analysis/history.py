@@ -1,5 +1,6 @@
 """The history of one pixel: every clear and fragment that came to it, in order."""
 
+from array import array
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -111,6 +112,10 @@ class History(Observer):
         self._pixel: Pixel | None = None  # that is watched in the event in hand
         self._target: Target | None = None
         self._planes: frozenset[PlaneId] = frozenset()  # of that target
+
+    def passes_over(self, gl: Context, draw: Draw) -> bool:
+        is_early = gl.session.frames < self.since
+        return is_early and draw.target is self._target and self.lineage.has_just_noted(self._planes, draw)
 
     def before(self, event: Event) -> Probe | None:
         work = event.work
@@ -244,12 +249,14 @@ def values_at(target: Target, x: int, y: int) -> PixelValues:
     surface = next(iter(target.colors), None)
     return PixelValues(
         _color_at(surface, x, y) if surface else None,
-        float(target.depth.plane("depth")[y, x]) if target.depth else None,
-        int(target.stencil.plane("stencil")[y, x]) if target.stencil else None,
+        target.depth.pixel("depth", x, y)[0] if target.depth else None,
+        target.stencil.pixel("stencil", x, y)[0] if target.stencil else None,
     )
 
 
 def _color_at(surface: Surface, x: int, y: int) -> tuple[float, ...]:
+    if surface.image.holds_bytes:  # without loading NumPy
+        return tuple(array("f", [byte / 255 for byte in surface.as_read("color").pixel("color", x, y)]))
     return tuple(color_as_floats(surface.as_read("color").plane("color")[y, x], surface.image.color_kind).tolist())
 
 

@@ -61,6 +61,14 @@ class LastStencilUses(Observer):
         self._target: Target | None = None  # of the last event
         self._use: _Use | None = None  # which that event was
 
+    def passes_over(self, gl: Context, draw: Draw) -> bool:
+        session, use = gl.session, self._use
+        if draw.target is not self._target or session.frames != self._frame or session.list_callers:
+            return False
+        if use and draw.tests.stencil:
+            use.call, use.serial, use.groups = gl.journal.call, session.draws, gl.debug_groups
+        return (use is None) == (draw.tests.stencil is None)
+
     def before(self, event: Event) -> None:
         work = event.work
         uses_stencil = isinstance(work, Draw) and work.tests.stencil is not None

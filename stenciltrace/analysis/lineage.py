@@ -75,9 +75,14 @@ class Lineage:
             self._numbers[owner] = next(self._next_number)
         return self._numbers[owner], surface.layer, buffer
 
+    def has_just_noted(self, planes: frozenset[PlaneId], draw: Draw) -> bool:
+        """Whether the last event was a draw like this one, of the same frame."""
+        noted = self._noted
+        return noted is not None and noted[0] is planes and noted[1] is draw.tests
+
     def note_event(self, event: Event, planes: frozenset[PlaneId], links: Sequence[Link]) -> None:
-        work, noted = event.work, self._noted
-        if isinstance(work, Draw) and noted and noted[0] is planes and noted[1] is work.tests and not links:
+        work = event.work
+        if isinstance(work, Draw) and self.has_just_noted(planes, work) and not links:
             return
         self._noted = (planes, work.tests) if isinstance(work, Draw) else None
         drawn = (event.framebuffer, planes, event.target.height)

@@ -4,6 +4,8 @@ import pickle
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
+from operator import attrgetter
 from os import SEEK_END
 from typing import IO
 
@@ -21,16 +23,20 @@ from stenciltrace.selection import CallSelection, calls_up_to
 from stenciltrace.trace.call import Call
 
 
+def _is_swap(name: str) -> bool:
+    return ("Swap" in name and "Buffers" in name) or name == "CGLFlushDrawable"
+
+
 def likely_last_frame(calls: Iterable[Call], moments: Moments) -> int:
     """A guess from the names of a capture's calls; a wrong one costs only time. Text is too slow to read twice."""
     at, frames, swaps = moments.at, moments.frames, 0
     with suppress(StenciltraceError):
-        for call in calls if frames else calls_up_to(at, calls):
-            if call.place.line or (frames and swaps > frames.last):
+        rest = iter(calls if frames else calls_up_to(at, calls))
+        first = next(rest, None)
+        for _ in filter(cache(_is_swap), map(attrgetter("name"), rest)) if first and not first.place.line else ():
+            swaps += 1
+            if frames and swaps > frames.last:
                 break
-            name = call.name
-            if name[2:3] == "X" or name[:2] != "gl":
-                swaps += ("Swap" in name and "Buffers" in name) or name == "CGLFlushDrawable"
     if at:
         return frames.first if frames else swaps
     return max(swaps - 1, 0)

@@ -8,6 +8,7 @@ from stenciltrace.pipeline.draw import NO_COLOR, Draw, StencilFace, Tests
 from stenciltrace.pipeline.fill import Fill, apply_fill
 from stenciltrace.pipeline.image import Image, Surface, Target
 from stenciltrace.pipeline.linkage import NONE
+from stenciltrace.pipeline.native import kernels
 from stenciltrace.pipeline.probe import Probe
 from stenciltrace.pipeline.renderer import Renderer
 from stenciltrace.registry import GL
@@ -43,6 +44,20 @@ def _only_depth_can_fail(draw: Draw) -> bool:
     return not (tests.alpha or is_masked or raster.smooth_points or raster.smooth_lines)
 
 
+def _shape_of(draw: Draw) -> object:
+    """All that decides which pixels a simple draw of a few vertices covers; None for any other."""
+    (arrays, runs, indices, _, _), shading = draw.geometry, draw.shading
+    _, start, length = runs[0]
+    if len(runs) > 1 or length > MOST_VERTICES or shading.later_vertex_uniforms:
+        return None
+    if any(given.divisor for given in arrays.values()):
+        return None
+    elements = list(range(start, start + length) if indices is None else indices[start : start + length])
+    values = {slot: [kernels.attribute_element(given, at) for at in elements] for slot, given in arrays.items()}
+    inputs = repr((runs[0], elements, values, [given[3:] for given in arrays.values()], draw.current))  # -0 is not 0
+    return shading.linkage, bytes(shading.vertex_uniforms), draw.raster, draw.target[:2], inputs
+
+
 class CoverFinder:
     """Tries draws on buffers of its own, so that the rasteriser itself says which pixels they cover."""
 
@@ -50,6 +65,8 @@ class CoverFinder:
         self._renderer = renderer
         self._scratch: Surface | None = None
         self._mark = 0
+        self._last_shape: object = None  # a program covers the window in the same way in each frame
+        self._last_covers = False
 
     def overwritten_by(self, draw: Draw) -> Keys:
         if draw.geometry.instances > 1:  # the trial would cost as much as the draw
@@ -57,7 +74,11 @@ class CoverFinder:
         is_opaque = _is_simple(draw) and _only_depth_can_fail(draw) and draw.tests.depth_func in (None, GL.ALWAYS)
         if not (is_opaque and (keys := _replaced(draw))):
             return ()
-        return keys if self._newly_covered(draw, self._begin_trial(draw.target), None) == draw.target.box.area else ()
+        shape = _shape_of(draw)
+        if shape is None or shape != self._last_shape:
+            covered = self._newly_covered(draw, self._begin_trial(draw.target), None)
+            self._last_shape, self._last_covers = shape, covered == draw.target.box.area
+        return keys if self._last_covers else ()
 
     def is_overwritten_after(self, clear: Fill, keys: Keys, draws: Iterable[Draw]) -> bool:
         """Whether these, the first draws after a clear of all depths, leave nothing of the colour buffer `keys`.

@@ -116,6 +116,10 @@ class Surface(NamedTuple):
         rows: NDArray[Any] = self.image.planes[buffer].array[self.layer]
         return rows.reshape(self.image.height, self.image.samples, *rows.shape[1:])
 
+    def pixel(self, buffer: str, x: int, y: int) -> list[Any]:
+        """One sample's values as they are stored."""
+        return self.image.planes[buffer].pixel(self.layer, x, y * self.image.samples + (self.sample or 0))
+
     def as_read(self, buffer: str) -> "Surface":
         """Where a reader finds that buffer's values: here, or for the colour of several samples in a copy."""
         image = self.image

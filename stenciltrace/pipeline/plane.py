@@ -130,6 +130,26 @@ class Plane:
         self._settle(layer, to_write=False)
         kernels.average_rows(self.rows(layer), into.rows(0), height, row_bytes, count)
 
+    def halve(self, larger: "Plane", layers: slice) -> bool:
+        """For colours in bytes. Does nothing, and says so, unless each side of the larger is the same or double."""
+        steps = larger._width / self._width, larger._height / self._height
+        if not {1, 2}.issuperset(steps) or larger._layers != self._layers:
+            return False
+        for layer in range(self._layers)[layers]:
+            larger._settle(layer, to_write=False)
+            self._settle(layer, to_write=True)
+            size = self._width, self._height
+            kernels.halve_pixels(larger.rows(layer), self.rows(layer), size, (int(steps[0]), int(steps[1])))
+        return True
+
+    def pixel(self, layer: int, x: int, row: int) -> list[Any]:
+        """Its channels, or its one value."""
+        assert 0 <= x < self._width and 0 <= row < self._height
+        self._settle(layer, to_write=False)
+        start = layer * self._layer_bytes + row * self._stride + x * self._pixel_bytes
+        values: list[Any] = self._memory[start : start + self._pixel_bytes].cast(self._code).tolist()
+        return values
+
     def top_first(
         self, layer: int, width: int, height: int, *, as_bytes: bool = False, rows: tuple[int, int] = (0, 1)
     ) -> memoryview:

@@ -129,3 +129,18 @@ def test_draws_that_outlive_their_frames_do_not_pile_up(clear, expected, drawn, 
     assert most_waiting(replay, read_text(f"{START} repeat 120 {{ {frame} }}")) <= 2 * (10 * backlog.OLD_AGE + 20)
     replay.dumps()
     assert len(drawn) == expected
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["glTranslatef(1, 0, 0)", "glViewport(0, 0, 7, 8)", "glEnable(GL_CULL_FACE); glCullFace(GL_FRONT)", "right = 7"],
+)
+def test_a_draw_that_covered_everything_before_is_tried_again_after_a_change(change):
+    cover, look = "glRectf(0, 0, right, 8)\n", "glReadPixels(0, 0, 1, 1, GL_RGBA, GL_FLOAT, NULL)\n"
+    red = "glClearColor(1, 0, 0, 1)\n" + CLEAR
+    calls = list(read_text(f"{START} right = 8; {CLEAR} {cover} {look} {red} {change}\n {cover}"))
+    replay = Replay()
+    for call in replay.steps(calls):
+        if call.name == "glReadPixels":
+            assert (replay.buffers().color == 255).all()
+    assert [255, 0, 0, 255] in replay.buffers().color[0].tolist()

@@ -24,3 +24,22 @@ def test_one_value_fills_as_an_array_of_it_does(depth_bits):
             assert np.array_equal(*(getattr(image, name) for image in images))
     assert not images[0].stencil[0].any()
     assert images[0].stencil[1].any()
+
+
+@pytest.mark.parametrize(("width", "height"), [(8, 6), (34, 1), (1, 4)])
+def test_halving_takes_the_mean_across_and_then_up(width, height):
+    larger, smaller = (
+        Image(width, height, 2, color="unorm8"),
+        Image(width // 2 or 1, height // 2 or 1, 2, color="unorm8"),
+    )
+    larger.color[...] = np.random.default_rng(1).integers(0, 256, larger.color.shape)
+    expected = larger.color[1].astype(int)
+    expected = (expected[:, ::2] + expected[:, 1::2] + 1) // 2 if width > 1 else expected
+    expected = (expected[::2] + expected[1::2] + 1) // 2 if height > 1 else expected
+    assert smaller.planes["color"].halve(larger.planes["color"], slice(1, 2))
+    assert (smaller.color[0].any(), smaller.color[1].tolist()) == (False, expected.tolist())
+
+
+def test_an_odd_size_is_not_halved():
+    larger, smaller = Image(5, 4, color="unorm8"), Image(2, 2, color="unorm8")
+    assert not smaller.planes["color"].halve(larger.planes["color"], slice(None))

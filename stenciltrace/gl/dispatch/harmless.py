@@ -93,3 +93,7 @@ _PREFIXES = {reason: tuple(name[:-1] for name in names if "*" in name) for reaso
 
 def why_harmless(name: str) -> str | None:
     return next((why for why in HARMLESS if name in _PATTERNS[why] or name.startswith(_PREFIXES[why])), None)
+
+
+def ignore(gl: object) -> None:
+    """The handler of them all."""

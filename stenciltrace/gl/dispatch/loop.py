@@ -19,6 +19,7 @@ from stenciltrace.gl.base.enums import OneOf
 from stenciltrace.gl.base.errors import GLError, NotReplayed, not_inside_begin
 from stenciltrace.gl.dispatch import arguments
 from stenciltrace.gl.dispatch.arguments import PLAIN_TYPES, TYPE_SUFFIXES, BySuffix, Values, numbers_in
+from stenciltrace.gl.dispatch.harmless import ignore
 from stenciltrace.gl.dispatch.threads import admit
 from stenciltrace.trace.call import Call
 
@@ -37,6 +38,8 @@ _SHORT_CUTS: dict[Any, int] = {
 }
 ATTRIBUTE = cython.declare(cython.int, 2)  # Role.ATTRIBUTE
 POSITION = cython.declare(cython.int, 4)  # Role.POSITION
+
+IGNORE = cython.declare(object, ignore)
 
 NAME = cython.declare(cython.int, Call._fields.index("name"))
 ARGS = cython.declare(cython.int, Call._fields.index("args"))
@@ -175,7 +178,7 @@ def _execute(gl: Any, command: Command, call: Any) -> None:
         _record(gl, recording, command, call)
     elif not command.role and gl.batch is not None:
         raise not_inside_begin()
-    else:
+    elif command.handler is not IGNORE:
         action = _handle(gl, command, _field(call, ARGS))
         if command.makes_action:
             action(gl)

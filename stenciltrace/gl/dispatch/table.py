@@ -7,7 +7,7 @@ from importlib import import_module
 
 from stenciltrace.gl.context import Context
 from stenciltrace.gl.dispatch.declarations import DECLARATIONS, Declaration
-from stenciltrace.gl.dispatch.harmless import why_harmless
+from stenciltrace.gl.dispatch.harmless import ignore, why_harmless
 from stenciltrace.gl.dispatch.loop import Command
 from stenciltrace.registry import GL, find_function
 
@@ -51,10 +51,6 @@ def find_declaration(name: str) -> Declaration | None:
     return DECLARATIONS.get(name)
 
 
-def _ignore(gl: Context) -> None:
-    pass
-
-
 def _read_back(gl: Context) -> None:
     """What goes into a buffer object may be drawn later."""
     if gl.buffer_bindings.get(GL.PIXEL_PACK_BUFFER):
@@ -72,4 +68,4 @@ def command_named(name: str) -> Command:
         return Command(name, declaration)
     if name.startswith("glGet") and re.fullmatch(_PACKS_PIXELS, name):
         return Command(name, Declaration(_read_back))
-    return Command(name, Declaration(_ignore if why_harmless(name) else _refuse))
+    return Command(name, Declaration(ignore if why_harmless(name) else _refuse))

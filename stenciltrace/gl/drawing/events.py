@@ -9,15 +9,18 @@ from stenciltrace.pipeline.image import Target
 from stenciltrace.pipeline.probe import Findings, Probe
 from stenciltrace.trace.call import Call
 
+_NOTHING_FOUND = Findings()
+
 
 class Event:
     """One draw or fill. `gl`, the arrays and the target are live, so an observer copies what it wants to keep."""
 
-    findings = Findings()  # filled in between `before` and `after`, for a draw
+    __slots__ = ("call", "findings", "frame", "gl", "groups", "kind", "named_framebuffer", "origins", "serial", "work")
 
     def __init__(self, gl: Context, kind: Kind, work: Draw | Fill, origins: tuple[Call, ...]) -> None:
-        session, call = gl.session, gl.call
+        session, call = gl.session, gl.journal.call
         self.gl, self.kind, self.work = gl, kind, work
+        self.findings = _NOTHING_FOUND  # filled in between `before` and `after`, for a draw
         self.serial: int = session.draws  # counts from 1
         self.frame: int = session.frames
         # The call of the trace after which the pixels are there: glEnd, glDrawArrays, or the outermost glCallList.
@@ -39,6 +42,10 @@ class Event:
 
 class Observer:
     """Does nothing; a subclass overrides what it needs."""
+
+    def passes_over(self, gl: Context, draw: Draw) -> bool:
+        """Whether this glance is all that it needs. If every observer says so, the draw makes no event."""
+        return False
 
     def before(self, event: Event) -> Probe | None:
         """Just before the pixels change. For a draw, the answer says what to find out about its fragments."""

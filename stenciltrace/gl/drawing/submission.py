@@ -137,19 +137,23 @@ class PipelineSubmitter:
         return bool(self._stages.needs_primitives or gl.feedback.capture or gl.queries.counts_primitives)
 
     @cython.cfunc
-    def _is_watched(self, gl: Context) -> cython.bint:
-        return bool(self._observers or self._implicit or gl.queries.counts_samples)
+    def _is_passed_over(self, gl: Context, draw: Draw) -> cython.bint:
+        for observer in self._observers:  # noqa: SIM110 (faster compiled)
+            if not observer.passes_over(gl, draw):
+                return False
+        return True
 
     @cython.cfunc
     def _only_makes_pixels(self, gl: Context) -> cython.bint:
-        return not self._is_watched(gl) and not self._needs_primitives(gl) and _writes_pixels(gl)
+        is_watched: cython.bint = bool(self._observers or self._implicit or gl.queries.counts_samples)
+        return not is_watched and not self._needs_primitives(gl) and _writes_pixels(gl)
 
     @cython.cfunc
     def _rasterise(self, gl: Context, draw: Draw, origins: tuple[Call, ...], kind: Kind, piece: Any) -> None:
         if not _writes_pixels(gl):
             return
         self._session.draws += 1
-        if self._is_watched(gl):
+        if self._implicit or gl.queries.counts_samples or not self._is_passed_over(gl, draw):
             self._draw_watched(gl, Event(gl, kind, piece.shown if piece else draw, origins), draw, piece)
         else:
             self._scheduler.draw(draw)

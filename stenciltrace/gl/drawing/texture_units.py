@@ -27,7 +27,7 @@ _UNUSED_COMBINER = Combiner()
 def texture_on(gl: Context, unit: int, target: int) -> "Texture | None":
     """None where it is the default texture, and nothing has been done to that."""
     bindings = gl.texture_bindings.get(unit)
-    texture = gl.shared.textures.get(getattr(bindings, TARGET_FIELDS[target])) if bindings else None
+    texture = gl.shared.textures.get(bindings.values[TARGET_FIELDS[target]]) if bindings else None
     return texture if texture and texture.target == target else gl.default_textures.get(target)
 
 
@@ -64,12 +64,13 @@ def _sampled(gl: Context, unit: int, target: int, may_compare: bool = True) -> "
         texture.follow_buffer(gl.session.budget, gl.journal)
     filtering = texture.filtering
     if bindings := gl.texture_bindings.get(unit):
-        filtering = gl.shared.samplers.get(bindings.sampler, texture).filtering
+        if bindings.sampler:
+            filtering = gl.shared.samplers.get(bindings.sampler, texture).filtering
         if bindings.lod_bias:
             filtering = filtering._replace(lod_bias=filtering.lod_bias + bindings.lod_bias)
     if target in _CUBES and (gl.cube_maps.seamless or gl.profile == "es2"):
         filtering = filtering._replace(seamless=True)
-    if filtering.compare_mode and not may_compare:
+    if not may_compare and filtering.compare_mode:
         filtering = filtering._replace(compare_mode=GL.NONE)
     return texture.sampled(filtering)
 

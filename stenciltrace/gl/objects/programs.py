@@ -123,7 +123,7 @@ class ProgramObject:
 
     def require_linked(self) -> Executable | None:
         """None if the program needs a feature that is not supported."""
-        executable = self.executable()
+        executable = self.executable() if self._pending else self._executable
         if self._unsupported_feature:
             return None
         if self.link_failed or not executable:

@@ -31,6 +31,8 @@ def _shrunk(values: Array, shape: tuple[int, ...]) -> Array:
 
 
 def _shrink_into(smaller: Image, larger: Image, layers: slice) -> None:
+    if larger.color_kind == "unorm8" and smaller.planes["color"].halve(larger.planes["color"], layers):
+        return  # without loading NumPy
     if smaller.depth is not None and larger.depth is not None:
         depths = _shrunk(larger.depth[layers], smaller.depth[layers].shape)
         smaller.depth[layers] = quantise_depth(depths, smaller.depth_bits)

@@ -30,6 +30,8 @@ DOUBLE = cython.declare(cython.int, tags.DOUBLE)
 POSITIVE = cython.declare(cython.int, tags.POSITIVE)
 NEGATIVE = cython.declare(cython.int, tags.NEGATIVE)
 ENUM = cython.declare(cython.int, tags.ENUM)
+RESULT = cython.declare(cython.int, tags.RESULT)
+STRING = cython.declare(cython.int, tags.STRING)
 POINTER = cython.declare(cython.int, tags.POINTER)
 NULL_POINTER = cython.declare(cython.int, tags.NULL)
 BLOB = cython.declare(cython.int, tags.BLOB)
@@ -247,7 +249,7 @@ class Decoder:
                 if index >= cython.cast(cython.ulonglong, len(call.args)):
                     raise self._damaged(f"{call.function.name} has no argument {index}")
                 set_item(call.args, index, self._value(0))
-            elif detail == tags.RESULT:
+            elif detail == RESULT:
                 call.result = self._value(0)
             elif detail == tags.FLAGS:
                 call.fake = bool(self._unsigned() & tags.FLAG_FAKE)
@@ -308,6 +310,8 @@ class Decoder:
             return self._double()
         if kind == ARRAY and depth < self._nesting_limit:
             return self._array(depth + 1)
+        if kind == STRING:
+            return self._string()
         if kind == POINTER:
             return Pointer(self._unsigned())
         if kind == NULL_POINTER:
@@ -326,8 +330,6 @@ class Decoder:
     def _rare_value(self, kind: object, depth: cython.int) -> Any:
         if kind == tags.BITMASK:
             return self._bitmask()
-        if kind == tags.STRING:
-            return self._string()
         if kind in (tags.FALSE, tags.TRUE):
             return kind == tags.TRUE
         if kind == tags.WIDE_STRING:

@@ -58,12 +58,12 @@ def create_textures(gl: Context, target: TextureTarget, count: Size, textures: N
 
 @command("BindTexture")
 def bind_texture(gl: Context, target: TextureTarget, texture: UInt) -> None:
-    is_new = texture not in gl.shared.textures
-    if texture:
+    known, field = gl.shared.textures.get(texture), TARGET_FIELDS[target]
+    if texture and (known is None or known.target != target):
         texture_named(gl, texture, target)
     bindings = unit_bindings(gl, gl.active_texture.number)
-    if is_new or getattr(bindings, TARGET_FIELDS[target]) != texture:
-        setattr(bindings, TARGET_FIELDS[target], texture)
+    if known is None or bindings.values[field] != texture:
+        setattr(bindings, field, texture)
 
 
 @command("BindTextureUnit")

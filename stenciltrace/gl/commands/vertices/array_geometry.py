@@ -67,7 +67,8 @@ def _unpacked_floats(gl: Context, given: Attribute) -> Attribute:
     return Attribute(values.tobytes(), 0, given.stride and 16, 3, GL.FLOAT, False, given.divisor)
 
 
-def enabled_arrays(gl: Context, *, has_own_memory: cython.bint = True) -> dict[Slot, Attribute]:
+@cython.ccall
+def enabled_arrays(gl: Context, has_own_memory: cython.bint = True) -> dict[Slot, Attribute]:
     """`has_own_memory` says whether apitrace records the program's own arrays for this call."""
     state = gl.vertex_array
     formats: dict[Slot, ArrayFormat] = state.formats
@@ -133,6 +134,7 @@ class _Drawing:
             submitter.draw(gl, draw)
 
 
+@cython.ccall
 def array_drawing(
     gl: Context,
     runs: list[Run],
@@ -222,7 +224,7 @@ def element_drawing(
 ) -> Action:
     """Each part is a mode, a count, a pointer to indices, and a base vertex. The first is draw `first_number`."""
     options = gl.vertex_options
-    check_limit("vertices", sum([part[1] for part in parts]))
+    check_limit("vertices", parts[0][1] if len(parts) == 1 else sum([part[1] for part in parts]))
     restarts = options.restart or options.restart_at_largest
     if len(parts) == 1 and not (restarts or first_number or parts[0][3]):  # nearly every draw
         mode, count, pointer, _ = parts[0]

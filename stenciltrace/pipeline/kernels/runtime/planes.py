@@ -89,6 +89,35 @@ def average_rows(
                 values[i] = totals[i] >> shift
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+def mean_of_bytes(first: cython.uint, second: cython.uint) -> cython.uint:
+    """Four means at once, rounded up."""
+    return (first | second) - ((first ^ second) >> 1 & 0x7F7F7F7F)
+
+
+def halve_pixels(plane: Any, into: Any, size: tuple[int, int], steps: tuple[int, int]) -> None:
+    """For pixels of four bytes. Each of `into` becomes the mean of one or two across, and then of one or two up."""
+    source = cython.declare(Rows)
+    target = cython.declare(Rows)
+    load_rows(cython.address(source), plane)
+    load_rows(cython.address(target), into)
+    width: cython.Py_ssize_t = size[0]
+    across: cython.Py_ssize_t = steps[0]
+    up: cython.Py_ssize_t = steps[1]
+    x: cython.Py_ssize_t
+    y: cython.Py_ssize_t
+    for y in range(size[1]):
+        lower = cython.cast(cython.p_uint, source.start + y * up * source.stride)
+        upper = cython.cast(cython.p_uint, source.start + ((y + 1) * up - 1) * source.stride)
+        row = cython.cast(cython.p_uint, target.start + y * target.stride)
+        for x in range(width):
+            left: cython.Py_ssize_t = x * across
+            right: cython.Py_ssize_t = left + across - 1
+            row[x] = mean_of_bytes(mean_of_bytes(lower[left], lower[right]), mean_of_bytes(upper[left], upper[right]))
+
+
 def count_values(values: Any, into: Any, value_bytes: cython.int) -> None:
     """Adds up how often each value of one or two bytes occurs. `into` has a 64-bit count for every value."""
     narrow = cython.cast(cython.p_uchar, address_of(values))
