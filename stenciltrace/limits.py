@@ -21,7 +21,7 @@ class Limit(NamedTuple):
 LIMITS = {
     "image-size": Limit(16384, "pixels along one side of a framebuffer or texture", ceiling=16384),
     "memory": Limit(2048 * MEBIBYTE, "bytes of framebuffers, textures, buffer objects and other storage"),
-    "objects": Limit(150_000, "textures, shaders, display lists and other objects at one time"),
+    "objects": Limit(125_000, "textures, shaders, display lists and other objects at one time"),
     "vertices": Limit(50_000_000, "vertices in one draw", ceiling=500_000_000),
     "list-expansion": Limit(2_000_000, "commands run by one call of a display list"),
     "work": Limit(10_000_000_000, "pixels' worth of drawing by one statement or call", ceiling=2**62),

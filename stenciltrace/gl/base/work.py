@@ -17,7 +17,7 @@ MADE_VERTEX = 2_000  # one that Python works out, for a shape or an evaluator
 CLEARED_PIXEL = 2
 COPIED_PIXEL = 40
 PARSED_CHARACTER = 3_000
-LINK = 500_000
+LINK = 1_200_000
 LINKED_INSTRUCTION = 20_000
 
 

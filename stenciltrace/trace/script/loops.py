@@ -17,7 +17,7 @@ from stenciltrace.trace.script.tree import Node
 from stenciltrace.trace.script.variables import store
 
 # A loop that has gone on this long with no end in sight is probably endless, so it reaches the limit sooner.
-_USUAL_STEPS, _LATE_PRICE = 400_000, 20
+_USUAL_STEPS, _LATE_PRICE = 400_000, 40
 _TOWARDS = {"+": ("<", "<="), "-": (">", ">=")}
 _LONGEST_PASTED_LOOP = 100_000
 _IDLE_PASTED_STEPS = 5000  # after which a pasted loop that calls no GL is left, and what it computes is unknown
