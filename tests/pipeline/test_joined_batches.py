@@ -96,3 +96,18 @@ def test_each_statement_keeps_its_allowance(skips):
         assert run(start + whole * 200, skips=skips).draws == 200
         with pytest.raises(LimitError, match="work limit"):
             run(start + f"repeat 200 {{ {whole} }}", skips=skips).buffers()
+
+
+@pytest.mark.parametrize("skips", [True, False])
+def test_draws_that_sample_their_own_target_stay_apart(skips):
+    """Each copies the pixel that the last one wrote to the next."""
+    start = """Framebuffer(4, 1); glOrtho(0, 4, 0, 1, -1, 1); glBindTexture(GL_TEXTURE_2D, 1)
+        glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 4, 1); glBindFramebuffer(GL_FRAMEBUFFER, 1)
+        glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, 1, 0); glRectf(0, 0, 1, 1)
+        glEnable(GL_TEXTURE_2D)
+    """
+    corners = ((0, 0), (1, 0), (1, 1), (0, 1))
+    for x in (1, 2, 3):
+        vertices = "".join(f"glTexCoord2f({(x - 0.5) / 4}, 0.5); glVertex2f({x + i}, {j}); " for i, j in corners)
+        start += f"glTextureBarrier(); glBegin(GL_QUADS); {vertices} glEnd()\n"
+    assert run(start, skips=skips).buffers().color[0, :, 0].tolist() == [255] * 4

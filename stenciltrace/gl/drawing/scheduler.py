@@ -153,10 +153,12 @@ class Scheduler:
             now = current[slot]
             if now is not value and slot not in order.draw.geometry.arrays and not _are_same(now, value):
                 return False
+        if order.more_allowances is None:
+            if not set(self._writes).isdisjoint(self._reads[len(self._buffer_reads) :]):
+                return False  # it samples its own target, so the next must see all that it drew
+            order.more_allowances = []
         if not self._backlog.grow(self._task, BYTES_PER_RUN + BYTES_PER_JOINED_VERTEX * vertices):
             return False
-        if order.more_allowances is None:
-            order.more_allowances = []
         allowance = self._spend(DRAW_WORK)
         if allowance is not (order.more_allowances[-1] if order.more_allowances else order.allowance):
             order.more_allowances.append(allowance)
