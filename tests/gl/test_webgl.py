@@ -66,3 +66,9 @@ def test_a_call_that_makes_no_sense_names_its_line(call):
     with pytest.raises(StenciltraceError) as caught:
         replayed(STENCIL, f"1 {call}")
     assert caught.value.message.place.line == 2
+
+
+def test_a_typed_rectangle_obeys_webgl_too():
+    replay, messages = replayed(STENCIL, "glRectf(-1, -1, 1, 1)")
+    assert ["no program is in use" in message.text for message in messages] == [True]
+    assert replay.draws == replayed(STENCIL)[0].draws

@@ -136,6 +136,11 @@ class WebGLSubmitter:
     def draw(self, gl: Context, draw: Draw, origins: tuple[Call, ...] = (), kind: Kind = "draw") -> None:
         self.inner.draw(gl, draw, origins, kind)
 
+    def draw_batch(self, gl: Context, batch: Any) -> None:
+        """A page cannot call glBegin, but an edited recording can."""
+        batch.end()
+        self.draw(gl, self.prepare(gl, batch.geometry(gl.current)), tuple(batch.origins))
+
     def fill(self, gl: Context, fill: Fill, kind: Kind) -> None:
         require_complete(in_webgl(gl), gl.framebuffer_bindings.draw)
         if kind == "copy":
