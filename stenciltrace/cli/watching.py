@@ -4,7 +4,7 @@ import pickle
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import lru_cache
 from operator import attrgetter
 from os import SEEK_END
 from typing import IO
@@ -23,6 +23,7 @@ from stenciltrace.selection import CallSelection, calls_up_to
 from stenciltrace.trace.call import Call
 
 
+@lru_cache(4096)
 def _is_swap(name: str) -> bool:
     return ("Swap" in name and "Buffers" in name) or name == "CGLFlushDrawable"
 
@@ -32,8 +33,9 @@ def likely_last_frame(calls: Iterable[Call], moments: Moments) -> int:
     at, frames, swaps = moments.at, moments.frames, 0
     with suppress(StenciltraceError):
         rest = iter(calls if frames else calls_up_to(at, calls))
-        first = next(rest, None)
-        for _ in filter(cache(_is_swap), map(attrgetter("name"), rest)) if first and not first.place.line else ():
+        if (first := next(rest, None)) is None or first.place.line:
+            rest = iter(())
+        for _ in filter(_is_swap, map(attrgetter("name"), rest)):
             swaps += 1
             if frames and swaps > frames.last:
                 break

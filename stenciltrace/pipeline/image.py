@@ -14,7 +14,6 @@ from stenciltrace.pipeline.samples import SAMPLE_POSITIONS
 # `unorm8` and `srgb8` are bytes. The others take four bytes a channel: `unorm` and `snorm` are floats that are
 # clamped when drawn to, and `int` and `uint` keep an integer's bits in a float's place.
 ColorKind = Literal["unorm8", "srgb8", "unorm", "snorm", "float", "int", "uint"]
-_OPAQUE_BLACK = int.from_bytes((0, 0, 0, 255), sys.byteorder)
 
 
 class Image:
@@ -53,9 +52,8 @@ class Image:
         if stencil_bits:
             self.planes["stencil"] = self.new_plane("H")
         if color:
-            is_opaque = channels < 4 and self.holds_bytes
-            plane = self.new_plane("B" if self.holds_bytes else "f", 4, first_bits=_OPAQUE_BLACK if is_opaque else 0)
-            self.planes["color"] = plane
+            opaque = pixel_bits((0, 0, 0, 255)) if channels < 4 and self.holds_bytes else 0
+            plane = self.planes["color"] = self.new_plane("B" if self.holds_bytes else "f", 4, first_bits=opaque)
             if channels < 4 and not self.holds_bytes:
                 (plane.array.view(np.uint32) if color in ("int", "uint") else plane.array)[..., 3] = 1
 

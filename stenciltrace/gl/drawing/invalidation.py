@@ -18,7 +18,7 @@ def _was_invalidated(surface: Surface | None, buffer: str) -> bool:
 
 
 def check_invalidated(gl: Context, tests: Tests, target: Target) -> None:
-    _, stencil, depth_func, _ = tests
+    stencil, depth_func = tests.stencil, tests.depth_func
     if stencil and _was_invalidated(target.stencil, "stencil") and any(face.func not in _BLIND for face in stencil):
         _note(gl, "stencil")
     if depth_func and _was_invalidated(target.depth, "depth") and depth_func not in _BLIND:

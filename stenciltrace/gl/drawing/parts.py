@@ -13,6 +13,7 @@ from stenciltrace.gl.state.fragment import EVERY_DRAW_BUFFER, StencilSide
 from stenciltrace.pipeline.codes import Storage
 from stenciltrace.pipeline.draw import Blend, ColorWrites, Multisampling, Raster, StencilFace, Tests
 from stenciltrace.pipeline.image import Box, Target
+from stenciltrace.pipeline.stencil import clamped
 from stenciltrace.registry import GL
 
 _LARGEST_COORDINATE = 2**30
@@ -86,16 +87,16 @@ def raster_of(gl: Context, target: Target, viewport: int = 0) -> Raster:
 def _stencil_face(side: StencilSide, largest: cython.longlong) -> Any:
     """Programs go round a few of these, and each waiting draw would keep its own."""
     values: dict[str, Any] = side.values
-    ref: cython.longlong = values["ref"]
     value_mask: cython.longlong = values["value_mask"]
     write_mask: cython.longlong = values["write_mask"]
-    ref, value_mask, write_mask = min(max(ref, 0), largest), value_mask & largest, write_mask & largest
-    func, fail, depth_fail, depth_pass = values["func"], values["fail"], values["depth_fail"], values["depth_pass"]
-    key = (func, ref << 32 | value_mask << 16 | write_mask, fail, depth_fail, depth_pass)
+    func, ref, value_mask, write_mask = values["func"], values["ref"], value_mask & largest, write_mask & largest
+    fail, depth_fail, depth_pass = values["fail"], values["depth_fail"], values["depth_pass"]
+    key = (func, ref, largest << 32 | value_mask << 16 | write_mask, fail, depth_fail, depth_pass)
     if (face := _faces.get(key)) is None:
         if len(_faces) >= _KEPT_FACES:
             _faces.clear()
-        face = _faces[key] = StencilFace(func, ref, value_mask, write_mask, (fail, depth_fail, depth_pass))
+        operations = (fail, depth_fail, depth_pass)
+        face = _faces[key] = StencilFace(func, clamped(ref, largest), value_mask, write_mask, operations)
     return face
 
 

@@ -143,8 +143,6 @@ class TextureImage(NamedTuple):
 
 def _clipped(start: int, length: int, whole: int) -> tuple[slice, slice]:
     """The part of a span that lies between 0 and `whole`: counted from its own start, and from 0."""
-    if start >= 0 and start + length <= whole:
-        return slice(0, length), slice(start, start + length)
     first = max(start, 0)
     end = max(min(start + length, whole), first)
     return slice(first - start, end - start), slice(first, end)

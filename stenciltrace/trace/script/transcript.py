@@ -15,6 +15,7 @@ RECORD_HINT = "to check the real thing, run it under `stenciltrace record -o run
 AS_WRITTEN, ASSUMED = Record(), Record(fake=True)
 # In a program these go among the calls, for `source/` to take out again once it has seen them all.
 REMARK, ROUND = "(remark)", "(round)"
+# Fewer than `functions.is_draw` knows: only those that are sure to cost the work of a draw.
 _DRAWS = ("draw", "glRect", "glDrawArrays", "glDrawElements", "glDrawRangeElements")
 # Long work that makes no call is probably endless, so it reaches the limit sooner.
 _USUAL_IDLE_STEPS, _IDLE_PRICE = 100_000, 50
